@@ -1,0 +1,131 @@
+//! The chord bound of each box in a family.
+//!
+//! Each X(n − X) lies above its chord, which makes the cost linear in the cells: a constant plus
+//! the weights of the `missing` cells taken. For any price p, that sum is at least
+//! p·missing + Σ (weight − p) over the sure cells and the possible cells cheaper than p. So the
+//! price needs no proof, and a good one is found in a few sweeps, with no selection.
+
+use super::family::{Family, Status};
+use super::lanes::{LANES, Lanes, Mask, Word};
+use super::relaxation::{Relaxation, imbalances};
+use crate::Objective;
+
+const PRICE_ROUNDS: i64 = 8;
+
+impl<T: Word> Family<'_, T> {
+    /// Lower bounds on the tripled cost, after a pass with chords. Only lanes in `wanted` get
+    /// care, and only while that may lift them above `best`.
+    #[inline(always)]
+    pub(super) fn lower_bounds(
+        &self,
+        objective: Objective,
+        wanted: [bool; LANES],
+        best: i128,
+        magnitude: i64,
+    ) -> [i128; LANES] {
+        let missing = self.fringe.missing(self.n);
+        if let Some(relaxation) = &self.fringe.relaxation {
+            return self.least_at_corners(relaxation, objective);
+        }
+        let shared = self.fringe.cost_x3(objective)
+            + 3 * i128::from(missing) * i128::from(self.fringe.origin);
+        // One more cell on the outline raises the tripled level by about this much.
+        let spacing = self.n.isqrt() * 3 / 2 + 1;
+        let mut prices = self.regions.map(|region| {
+            region.map_or(0, |region| 3 * (region.level.middle() - self.fringe.origin))
+        });
+        let mut bounds = [0; LANES];
+        for round in 0..PRICE_ROUNDS {
+            let lanes = Lanes::from_fn(|lane| T::truncated(prices[lane]));
+            let (counts, savings) = match objective {
+                Objective::Town => self.cheaper_than::<false>(lanes),
+                Objective::City => self.cheaper_than::<true>(lanes),
+            };
+            let mut worth_more = false;
+            for lane in (0..LANES).filter(|&lane| wanted[lane]) {
+                let linear =
+                    i128::from(prices[lane]) * i128::from(missing) + i128::from(savings.at(lane));
+                let bound = shared + 3 * i128::from(self.chord_constant.at(lane)) + linear;
+                bounds[lane] = bounds[lane].max(bound);
+                let short = missing + counts.at(lane);
+                let step = short * spacing * 2 / (2 + (round - 1).max(0));
+                worth_more |= bounds[lane] <= best
+                    && short != 0
+                    && (round == 0 || bound + i128::from(short) * i128::from(step) > best);
+                prices[lane] = (prices[lane] + step).clamp(-3 * magnitude, 3 * magnitude);
+            }
+            if !worth_more {
+                break;
+            }
+        }
+        bounds
+    }
+
+    /// In a relaxation no count is demanded, so every cell of negative weight is taken. That least
+    /// sum is concave in X₁ and Y₁, and so is smallest at a corner of the region.
+    #[inline(always)]
+    fn least_at_corners(&self, relaxation: &Relaxation, objective: Objective) -> [i128; LANES] {
+        let (fringe, [u, v]) = (self.fringe, self.imbalances());
+        let city = i64::from(objective == Objective::City);
+        let (u, v) =
+            ([u[0] + u[0] + u[0], u[1] + u[1] + u[1]], [v[0] + v[0] + v[0], v[1] + v[1] + v[1]]);
+        let mut savings = [Lanes::<i64>::default(); 4];
+        for (cell, (&weight, status)) in self.weights.iter().zip(self.statuses.iter()).enumerate() {
+            let (i, j) = fringe.cell(cell);
+            let (p, q) = (Lanes::splat(relaxation.tilt(i)), Lanes::splat(relaxation.tilt(j)));
+            let shared = weight
+                + weight
+                + weight
+                + Lanes::splat(city * (i64::from(i + j + 1) - relaxation.index_price));
+            let (x, y) = ([shared + p * u[0], shared + p * u[1]], [q * v[0], q * v[1]]);
+            savings = [
+                savings[0] + status.saving(x[0] + y[0]).1,
+                savings[1] + status.saving(x[0] + y[1]).1,
+                savings[2] + status.saving(x[1] + y[0]).1,
+                savings[3] + status.saving(x[1] + y[1]).1,
+            ];
+        }
+        let shared = fringe.cost_x3(objective)
+            + i128::from(city * relaxation.index_price * fringe.missing(self.n));
+        std::array::from_fn(|lane| {
+            let Some(region) = self.regions[lane] else { return 0 };
+            let [x, y] =
+                [(region.negative[0], fringe.columns.tilt), (region.negative[1], fringe.rows.tilt)]
+                    .map(|(negative, tilt)| {
+                        let (constants, ends) =
+                            (relaxation.constants(self.n, negative), imbalances(self.n, negative));
+                        [0, 1].map(|end| constants[end] + i128::from(tilt) * i128::from(ends[end]))
+                    });
+            let corners = (0..4).map(|corner| {
+                3 * (x[corner / 2] + y[corner % 2]) + i128::from(savings[corner].at(lane))
+            });
+            shared + 3 * i128::from(self.chord_constant.at(lane)) + corners.min().unwrap_or(0)
+        })
+    }
+
+    /// Minus the number of cells taken at these prices, and their tripled weights less the price.
+    #[inline(always)]
+    fn cheaper_than<const CITY: bool>(&self, prices: Lanes<T>) -> (Lanes<i32>, Lanes<i64>) {
+        let (mut counts, mut savings) = (Lanes::default(), Lanes::default());
+        for (cell, (&weight, status)) in self.weights.iter().zip(self.statuses.iter()).enumerate() {
+            let mut excess = weight + weight + weight - prices;
+            if CITY {
+                let (i, j) = self.fringe.cell(cell);
+                excess = excess + Lanes::splat(i64::from(i + j + 1));
+            }
+            let (taken, saving) = status.saving(excess);
+            counts = counts + taken;
+            savings = savings + saving;
+        }
+        (counts, savings)
+    }
+}
+
+impl Status {
+    /// Takes the cell where it is sure, or possible and cheap. Returns where, and what it adds.
+    #[inline(always)]
+    fn saving<T: Word>(&self, excess: Lanes<T>) -> (Mask, Lanes<i64>) {
+        let taken = self.inner | (self.outer & Lanes::default().above(excess));
+        (taken, (excess & taken.cast()).cast())
+    }
+}

@@ -1,0 +1,98 @@
+//! Boxes of the three integers that `branch` searches.
+
+use crate::shape::max_side;
+
+/// The integers from `lo` to `hi`. Empty if `lo > hi`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Interval {
+    pub lo: i64,
+    pub hi: i64,
+}
+
+impl Interval {
+    pub(super) fn new(lo: i64, hi: i64) -> Interval {
+        Interval { lo, hi }
+    }
+
+    pub(super) fn meet(self, other: Interval) -> Interval {
+        Interval::new(self.lo.max(other.lo), self.hi.min(other.hi))
+    }
+
+    pub(super) fn width(self) -> i64 {
+        self.hi - self.lo
+    }
+
+    pub(super) fn middle(self) -> i64 {
+        self.lo + self.width() / 2
+    }
+
+    /// The values of `total − x` for x in this interval.
+    pub(super) fn taken_from(self, total: i64) -> Interval {
+        Interval::new(total - self.hi, total - self.lo)
+    }
+}
+
+/// The optimal towns whose X₁, Y₁ and θ lie in three intervals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Region {
+    /// X₁ and Y₁: the points with negative x, and those with negative y.
+    pub negative: [Interval; 2],
+    /// θ: the largest potential of a point in the town.
+    pub level: Interval,
+}
+
+impl Region {
+    /// Holds every optimal town.
+    pub(super) fn whole(n: i64) -> Region {
+        let side = i64::from(max_side(n as u64));
+        let negative = Interval::new(((n - side + 1) / 2).max(0), n / 2);
+        Region { negative: [negative; 2], level: Interval::new(0, n * side) }
+    }
+
+    pub(super) fn sides(&self) -> [Interval; 3] {
+        [self.negative[0], self.negative[1], self.level]
+    }
+
+    pub(super) fn from_sides([x, y, level]: [Interval; 3]) -> Region {
+        Region { negative: [x, y], level }
+    }
+
+    fn combine(&self, other: &Region, each: impl Fn(Interval, Interval) -> Interval) -> Region {
+        Region::from_sides(std::array::from_fn(|k| each(self.sides()[k], other.sides()[k])))
+    }
+
+    pub(super) fn meet(&self, other: &Region) -> Region {
+        self.combine(other, Interval::meet)
+    }
+
+    pub(super) fn hull(&self, other: &Region) -> Region {
+        self.combine(other, |a, b| Interval::new(a.lo.min(b.lo), a.hi.max(b.hi)))
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.sides().iter().any(|side| side.lo > side.hi)
+    }
+
+    /// Keeps what agrees with the counts that a corridor allows on the non-negative and the
+    /// negative side of each axis, and with X₁ ≥ Y₁. Says whether anything is left.
+    pub(super) fn fit_counts(&mut self, n: i64, counts: [[Interval; 2]; 2]) -> bool {
+        for (negative, [even, odd]) in self.negative.iter_mut().zip(counts) {
+            *negative = negative.meet(odd).meet(even.taken_from(n));
+        }
+        self.fit_order()
+    }
+
+    /// Keeps what agrees with X₁ ≥ Y₁. Says whether anything is left.
+    pub(super) fn fit_order(&mut self) -> bool {
+        let [x, y] = &mut self.negative;
+        (x.lo, y.hi) = (x.lo.max(y.lo), y.hi.min(x.hi));
+        !self.is_empty()
+    }
+
+    pub(super) fn halves(&self, side: usize) -> [Region; 2] {
+        let (mut low, mut high) = (self.sides(), self.sides());
+        low[side].hi = low[side].middle();
+        high[side].lo = low[side].hi + 1;
+        [low, high].map(Region::from_sides)
+    }
+}

@@ -1,0 +1,40 @@
+//! LEB128 integers, inlined into the loops that pack states.
+
+use crate::Error;
+
+/// Appends `value`.
+#[inline]
+pub fn write(out: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        out.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+/// Takes an integer from the front of `input`.
+#[inline]
+pub fn read(input: &mut &[u8]) -> Result<u64, Error> {
+    let mut value = 0;
+    for (index, &byte) in input.iter().take(10).enumerate() {
+        value |= u64::from(byte & 0x7f) << (7 * index);
+        if byte < 0x80 {
+            *input = &input[index + 1..];
+            return Ok(value);
+        }
+    }
+    Err(Error::Malformed("an integer is cut short"))
+}
+
+/// Appends the length of `bytes`, then `bytes`.
+pub fn write_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
+    write(out, bytes.len() as u64);
+    out.extend_from_slice(bytes);
+}
+
+/// Takes what [`write_bytes`] wrote from the front of `input`.
+#[inline]
+pub fn read_bytes<'a>(input: &mut &'a [u8]) -> Result<&'a [u8], Error> {
+    let length = usize::try_from(read(input)?).unwrap_or(usize::MAX);
+    input.split_off(..length).ok_or(Error::Malformed("a field is cut short"))
+}

@@ -1,0 +1,58 @@
+//! The cost of any set of grid points. It assumes nothing about their shape.
+
+use crate::Objective;
+
+/// Three times the cost of any distinct grid points, in O(n log n) time.
+///
+/// ```
+/// use ntown_solver::{Objective, cost_x3_of_points};
+/// assert_eq!(cost_x3_of_points(&[(0, 0), (2, 1)], Objective::Town), 3 * 3);
+/// ```
+pub fn cost_x3_of_points(points: &[(i32, i32)], objective: Objective) -> u128 {
+    let along = |mut positions: Vec<i32>| {
+        positions.sort_unstable();
+        let lines = positions.chunk_by(|a, b| a == b);
+        AxisSums::of(lines.map(|line| (i64::from(line[0]), line.len() as u64)))
+    };
+    let x = along(points.iter().map(|point| point.0).collect());
+    let y = along(points.iter().map(|point| point.1).collect());
+    x.cost_x3(&y, objective)
+}
+
+/// Three times the cost of a shape, by another formula than [`crate::Shape::cost_x3`] uses.
+pub fn recount_cost_x3(shape: &crate::Shape, objective: Objective) -> u128 {
+    let along = |lengths: &[u32]| {
+        let left = (1..lengths.len()).step_by(2).rev();
+        let order = left.chain((0..lengths.len()).step_by(2));
+        AxisSums::of(order.map(|k| (crate::shape::coordinate(k), u64::from(lengths[k]))))
+    };
+    along(shape.columns()).cost_x3(&along(shape.transposed().columns()), objective)
+}
+
+struct AxisSums {
+    distances: u128,
+    squared_lengths: u128,
+}
+
+impl AxisSums {
+    /// Takes the position and length of each line, by ascending position.
+    fn of(lines: impl Iterator<Item = (i64, u64)>) -> AxisSums {
+        let (mut before, mut moment, mut distances, mut squares) = (0i128, 0i128, 0i128, 0i128);
+        for (position, length) in lines {
+            let (position, length) = (i128::from(position), i128::from(length));
+            distances += length * (before * position - moment);
+            squares += length * length;
+            before += length;
+            moment += length * position;
+        }
+        AxisSums { distances: distances as u128, squared_lengths: squares as u128 }
+    }
+
+    fn cost_x3(&self, other: &AxisSums, objective: Objective) -> u128 {
+        let town = 3 * (self.distances + other.distances);
+        match objective {
+            Objective::Town => town,
+            Objective::City => town + (self.squared_lengths + other.squared_lengths) / 2,
+        }
+    }
+}
