@@ -1,1 +1,15 @@
-//! x
+//! The ntown coordinator: a scheduler, the store behind it, and the services in front of it.
+//!
+//! This crate is an internal part of the `ntown` binary and has no stable API. Use `ntown-solver`
+//! or `ntown-proto`.
+#![doc(hidden)]
+
+mod engine;
+pub mod model;
+pub mod scheduler;
+pub mod service;
+pub mod store;
+mod upload;
+
+pub use engine::{Engine, Settings};
+pub use upload::{Intake, Rejection, Upload};

@@ -21,6 +21,8 @@
 //! # Ok::<(), ntown_solver::Error>(())
 //! ```
 
+#![warn(missing_docs)]
+
 mod branch;
 mod dp;
 mod error;

@@ -8,7 +8,7 @@
 //!
 //! Costs are in sixths.
 
-use crate::engine::{Expander, Goal, Host, Leaders, Profile, Search, Step};
+use crate::engine::{Expander, Goal, Host, Leaders, Memory, Profile, Search, Step};
 use crate::shape::{coordinate, max_side};
 use crate::sweep::{self, Place, Recurrence, State};
 use crate::{Error, Objective};
@@ -38,9 +38,9 @@ impl Search for Paper {
         5.0 * (n as f64 / 80.0).powi(9)
     }
 
-    fn memory(&self, n: u64) -> u64 {
+    fn memory(&self, n: u64) -> Memory {
         // The lists of the fullest key.
-        (1 << 20) + (16e6 * (n as f64 / 90.0).powi(8)) as u64
+        Memory { preparation: 0, task: (1 << 20) + (16e6 * (n as f64 / 90.0).powi(8)) as u64 }
     }
 
     fn prepare(&self, goal: &Goal, _: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {

@@ -14,6 +14,10 @@ use super::{FRONTIER_BYTES, Root};
 use crate::Error;
 use crate::engine::{Host, Pace};
 
+/// The way to the targets is walked again by the next task, so a task does this many times as much
+/// inside them before it wraps up.
+const MIN_USEFUL_RATIO: u64 = 2;
+
 /// A node, with the parts of it that are to be searched. No part means all of it.
 struct Open {
     node: Node,
@@ -27,6 +31,9 @@ pub(super) struct Explorer<'a> {
     /// What the exact search still has to cover.
     exact: Vec<Target>,
     wrapping_up: bool,
+    /// Undecided cells handled on the way to targets, and inside them.
+    steering_work: u64,
+    useful_work: u64,
 }
 
 impl<'a> Explorer<'a> {
@@ -35,7 +42,15 @@ impl<'a> Explorer<'a> {
         narrower: Narrower<'a>,
         host: &'a mut dyn Host,
     ) -> Explorer<'a> {
-        Explorer { root, narrower, host, exact: Vec::new(), wrapping_up: false }
+        Explorer {
+            root,
+            narrower,
+            host,
+            exact: Vec::new(),
+            wrapping_up: false,
+            steering_work: 0,
+            useful_work: 0,
+        }
     }
 
     /// Searches the relaxed targets, and then all that is left exactly.
@@ -127,8 +142,10 @@ impl<'a> Explorer<'a> {
             .narrower
             .divide(&node, &regions.as_deref().map_or(Division::Cells, Division::Regions))?;
         let pace = self.host.tick(children.len() as u64)?;
-        // On the way to a target nothing is gained yet, and every task must make progress.
-        self.wrapping_up |= pace == Pace::WrapUp && targets.is_empty();
+        let work = if targets.is_empty() { &mut self.useful_work } else { &mut self.steering_work };
+        *work += node.undecided().min(node.bytes()) + 1;
+        self.wrapping_up |=
+            pace == Pace::WrapUp && self.useful_work > MIN_USEFUL_RATIO * self.steering_work;
         let parts = parts.into_iter().chain(std::iter::repeat_with(Vec::new));
         Ok(children
             .into_iter()

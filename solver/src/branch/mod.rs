@@ -27,7 +27,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::{Expander, Goal, Host, Leaders, Profile, Search, Step};
+use crate::engine::{Expander, Goal, Host, Leaders, Memory, Profile, Search, Step};
 use crate::{Error, Objective};
 use corridor::Corridor;
 use explore::Explorer;
@@ -67,11 +67,12 @@ impl Search for Branch {
     }
 
     fn seconds(&self, n: u64) -> f64 {
-        2e-5 + 2.5e-6 * (n as f64).powf(0.75)
+        2e-5 + 1.5e-5 * (n as f64).powf(0.58)
     }
 
-    fn memory(&self, n: u64) -> u64 {
-        (1 << 20) + FRONTIER_BYTES.min(4000 * n.isqrt()) + 1000 * n.isqrt()
+    fn memory(&self, n: u64) -> Memory {
+        let task = (1 << 20) + FRONTIER_BYTES.min(4000 * n.isqrt()) + 1000 * n.isqrt();
+        Memory { preparation: 400 * n.isqrt(), task }
     }
 
     fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {

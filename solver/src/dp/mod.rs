@@ -8,7 +8,7 @@
 mod bound;
 mod moves;
 
-use crate::engine::{Expander, Goal, Host, Leaders, Profile, Search, Step};
+use crate::engine::{Expander, Goal, Host, Leaders, Memory, Profile, Search, Step};
 use crate::heuristics::Settling;
 use crate::shape::max_side;
 use crate::sweep::{self, Place, Recurrence, State};
@@ -39,9 +39,9 @@ impl Search for Dp {
         1e-4 + 4e-8 * (n as f64).powi(2)
     }
 
-    fn memory(&self, n: u64) -> u64 {
+    fn memory(&self, n: u64) -> Memory {
         // The layers of the bound table that are alive while it is built.
-        (1 << 20) + 40 * n * u64::from(max_side(n))
+        Memory { preparation: 40 * n * u64::from(max_side(n)), task: (1 << 20) + 400 * n }
     }
 
     fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {
@@ -189,7 +189,7 @@ mod tests {
         fn seconds(&self, n: u64) -> f64 {
             Dp.seconds(n)
         }
-        fn memory(&self, n: u64) -> u64 {
+        fn memory(&self, n: u64) -> Memory {
             Dp.memory(n)
         }
         fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {

@@ -73,6 +73,22 @@ pub struct Profile {
     pub wraps_up: bool,
 }
 
+/// Bytes of memory that a search needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Memory {
+    /// At the peak of [`Search::prepare`].
+    pub preparation: u64,
+    /// For each thread that expands.
+    pub task: u64,
+}
+
+impl Memory {
+    /// Enough for one thread from start to end.
+    pub fn whole(self) -> u64 {
+        self.preparation + self.task
+    }
+}
+
 /// An exact method.
 pub trait Search: Sync {
     /// Fixed facts.
@@ -81,8 +97,8 @@ pub trait Search: Sync {
     /// Rough seconds of one core for size `n`. It only sizes tasks.
     fn seconds(&self, n: u64) -> f64;
 
-    /// Bytes that one thread needs for size `n`, besides its records.
-    fn memory(&self, n: u64) -> u64;
+    /// What size `n` needs, besides its records.
+    fn memory(&self, n: u64) -> Memory;
 
     /// Builds what all layers of a search share. `goal` has passed [`Goal::check`].
     fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error>;

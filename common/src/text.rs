@@ -1,0 +1,79 @@
+//! Numbers for people, and strangers' text made safe to show.
+
+/// Longer text is cut.
+const MAX_SHOWN_CHARS: usize = 500;
+
+/// Escapes what could move a cursor, start a log line or reverse the text around it.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::new();
+    for c in text.chars().take(MAX_SHOWN_CHARS) {
+        match c.is_control()
+            || matches!(c, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        {
+            true => shown.extend(c.escape_default()),
+            false => shown.push(c),
+        }
+    }
+    if text.chars().nth(MAX_SHOWN_CHARS).is_some() {
+        shown.push('…');
+    }
+    shown
+}
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(number: u64) -> String {
+    match number / 1000 {
+        0 => number.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+    }
+}
+
+/// `1234567` as `1.2M`.
+pub fn rounded(number: f64) -> String {
+    scaled(number, 1000.0, ["", "k", "M", "G", "T"])
+}
+
+/// `1572864` as `1.5 MiB`.
+pub fn bytes(count: u64) -> String {
+    scaled(count as f64, 1024.0, [" B", " KiB", " MiB", " GiB", " TiB"])
+}
+
+fn scaled(mut number: f64, step: f64, units: [&str; 5]) -> String {
+    let mut unit = 0;
+    while number >= step && unit + 1 < units.len() {
+        (number, unit) = (number / step, unit + 1);
+    }
+    format!("{number:.*}{}", usize::from(unit > 0 && number < 100.0), units[unit])
+}
+
+/// The causes of an error, outermost first and without repeats.
+pub fn causes(error: &(dyn std::error::Error + 'static)) -> String {
+    let mut text = error.to_string();
+    for cause in
+        std::iter::successors(error.source(), |error| error.source()).map(|cause| cause.to_string())
+    {
+        if !text.contains(&cause) {
+            text = format!("{text}: {cause}");
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_stay_text() {
+        assert_eq!(printable("é\n\u{1b}[2J\u{202e}"), "é\\n\\u{1b}[2J\\u{202e}");
+        assert_eq!(printable(&"x".repeat(9999)).chars().count(), MAX_SHOWN_CHARS + 1);
+    }
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!(
+            [grouped(1_002_003), rounded(1_234_567.0), bytes(3 << 19)],
+            ["1,002,003", "1.2M", "1.5 MiB"]
+        );
+    }
+}

@@ -1,0 +1,115 @@
+//! The index of a layer, and how key ranges are cut from it.
+
+use std::collections::VecDeque;
+
+use ntown_common::span::Span;
+
+use crate::model::ChunkRef;
+
+pub(super) struct Layer {
+    /// By first key. Chunks of different tasks overlap.
+    chunks: Vec<ChunkRef>,
+    /// The largest key in each chunk or any before it.
+    reach: Vec<u64>,
+    pub states: u64,
+    pub bytes: u64,
+    /// The keys that no job covers yet. Ranges are cut only when a worker asks.
+    pub uncut: VecDeque<Span>,
+    pub uncut_states: u64,
+}
+
+impl Layer {
+    /// `finished` ascends.
+    pub(super) fn new(mut chunks: Vec<ChunkRef>, finished: &[Span]) -> Layer {
+        chunks.sort_by_key(|chunk| chunk.first_key);
+        let running_max = |most: &mut u64, chunk: &ChunkRef| {
+            *most = chunk.last_key.max(*most);
+            Some(*most)
+        };
+        let mut layer = Layer {
+            reach: chunks.iter().scan(0, running_max).collect(),
+            states: chunks.iter().map(|chunk| chunk.states).sum(),
+            bytes: chunks.iter().map(|chunk| chunk.place.length).sum(),
+            uncut: Span::ALL.without(finished.iter().copied()).into(),
+            uncut_states: 0,
+            chunks,
+        };
+        layer.uncut_states = layer
+            .uncut
+            .iter()
+            .flat_map(|&gap| layer.starting_in(gap))
+            .map(|chunk| chunk.states)
+            .sum();
+        layer
+    }
+
+    fn starting_in(&self, keys: Span) -> &[ChunkRef] {
+        let start = self.chunks.partition_point(|chunk| chunk.first_key < keys.first);
+        &self.chunks[start..self.chunks.partition_point(|chunk| chunk.first_key <= keys.last)]
+    }
+
+    /// Every chunk that may hold one of `keys`.
+    pub(super) fn input(&self, keys: Span) -> impl Iterator<Item = &ChunkRef> + Clone {
+        let from_first = &self.chunks[self.reach.partition_point(|&reach| reach < keys.first)..];
+        from_first
+            .iter()
+            .take_while(move |chunk| chunk.first_key <= keys.last)
+            .filter(move |chunk| chunk.last_key >= keys.first)
+    }
+
+    /// Takes the next range, which ends once it has about that many states or bytes. Returns it
+    /// with its states.
+    pub(super) fn cut(&mut self, most_states: u64, most_bytes: u64) -> Option<(Span, u64)> {
+        let mut keys = self.uncut.pop_front()?;
+        let (mut states, mut bytes, mut next_key) = (0, 0, None);
+        for group in self.starting_in(keys).chunk_by(|a, b| a.first_key == b.first_key) {
+            if bytes > 0 && (states >= most_states || bytes >= most_bytes) {
+                next_key = Some(group[0].first_key);
+                break;
+            }
+            states += group.iter().map(|chunk| chunk.states).sum::<u64>();
+            bytes += group.iter().map(|chunk| chunk.place.length).sum::<u64>();
+        }
+        if let Some(next_key) = next_key {
+            self.uncut.push_front(Span::new(next_key, keys.last));
+            keys.last = next_key - 1;
+        }
+        self.uncut_states -= states;
+        Some((keys, states))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Place;
+
+    #[test]
+    fn ranges_follow_the_states_and_get_every_overlapping_chunk() {
+        let chunk = |(first_key, last_key, states)| ChunkRef {
+            first_key,
+            last_key,
+            states,
+            place: Place::inline("x".into()),
+        };
+        let mut layer = Layer::new(
+            [(5, 900, 10), (7, 8, 90), (7, 7, 1), (9, 9, 100), (1 << 40, 1 << 40, 3)]
+                .map(chunk)
+                .into(),
+            &[],
+        );
+        let ranges: Vec<_> = std::iter::from_fn(|| layer.cut(100, u64::MAX)).collect();
+        assert_eq!(
+            ranges,
+            [
+                (Span::new(0, 8), 101),
+                (Span::new(9, (1 << 40) - 1), 100),
+                (Span::new(1 << 40, u64::MAX), 3)
+            ]
+        );
+        assert_eq!(
+            layer.input(ranges[1].0).map(|chunk| chunk.first_key).collect::<Vec<_>>(),
+            [5, 9]
+        );
+    }
+}

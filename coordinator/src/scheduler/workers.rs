@@ -1,0 +1,117 @@
+//! The connected workers and their free slots.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
+
+use ntown_common::pb;
+
+use super::run::Run;
+use crate::model::{LeaseId, WorkerId};
+
+/// As a multiple of `task_seconds`.
+const LONGEST_REST: f64 = 60.0;
+
+pub(super) struct Worker {
+    /// Its name, threads, memory and counters.
+    pub info: pb::Worker,
+    /// For each method that it has.
+    pub encodings: BTreeMap<String, u32>,
+    pub leases: BTreeSet<LeaseId>,
+    pub heard_at: f64,
+    /// Tasks in a row that it failed, or lost to a worker that started later.
+    pub strikes: i32,
+    pub rests_until: f64,
+}
+
+impl Worker {
+    pub(super) fn can_do(&self, run: &Run) -> bool {
+        self.info.memory >= run.memory
+            && self.encodings.get(run.profile.name) == Some(&run.profile.encoding)
+    }
+
+    /// Keeps a broken worker from taking, and spoiling, one task after another.
+    pub(super) fn strike(&mut self, now: f64, task_seconds: f64) {
+        self.strikes = (self.strikes + 1).min(20);
+        if self.strikes > 1 {
+            self.rests_until =
+                now + task_seconds * (2f64.powi(self.strikes) / 40.0).min(LONGEST_REST);
+        }
+    }
+
+    pub(super) fn free_slots(&self) -> usize {
+        self.info.threads as usize - self.leases.len()
+    }
+}
+
+/// A worker with a free slot, ordered by how many tasks it has.
+pub(super) type Vacancy = (usize, WorkerId);
+
+#[derive(Default)]
+pub(super) struct Workers {
+    by_id: BTreeMap<WorkerId, Worker>,
+    vacancies: BTreeSet<Vacancy>,
+    last_id: WorkerId,
+    pub slots: usize,
+}
+
+impl Workers {
+    pub(super) fn add(&mut self, mut worker: Worker) -> WorkerId {
+        self.last_id += 1;
+        worker.info.id = self.last_id;
+        self.slots += worker.info.threads as usize;
+        self.vacancies.insert((0, self.last_id));
+        self.by_id.insert(self.last_id, worker);
+        self.last_id
+    }
+
+    pub(super) fn remove(&mut self, id: WorkerId) -> Option<Worker> {
+        let worker = self.by_id.remove(&id)?;
+        self.slots -= worker.info.threads as usize;
+        self.vacancies.remove(&(worker.leases.len(), id));
+        Some(worker)
+    }
+
+    pub(super) fn all(&self) -> impl ExactSizeIterator<Item = &Worker> {
+        self.by_id.values()
+    }
+
+    pub(super) fn get(&self, id: WorkerId) -> Option<&Worker> {
+        self.by_id.get(&id)
+    }
+
+    pub(super) fn get_mut(&mut self, id: WorkerId) -> Option<&mut Worker> {
+        self.by_id.get_mut(&id)
+    }
+
+    /// The next vacancy. A worker that takes a task comes up again later in the order.
+    pub(super) fn vacancy_after(&self, last: Vacancy) -> Option<Vacancy> {
+        self.vacancies.range((Bound::Excluded(last), Bound::Unbounded)).next().copied()
+    }
+
+    /// The workers that could take a task of `run` now.
+    pub(super) fn available<'a>(
+        &'a self,
+        run: &'a Run,
+        now: f64,
+    ) -> impl Iterator<Item = &'a Worker> {
+        let vacant = self.vacancies.iter().map(|(_, id)| &self.by_id[id]);
+        vacant.filter(move |worker| now >= worker.rests_until && worker.can_do(run))
+    }
+
+    pub(super) fn take_slot(&mut self, id: WorkerId, lease: LeaseId) {
+        self.change_leases(id, |leases| leases.insert(lease));
+    }
+
+    pub(super) fn free_slot(&mut self, id: WorkerId, lease: LeaseId) {
+        self.change_leases(id, |leases| leases.remove(&lease));
+    }
+
+    fn change_leases(&mut self, id: WorkerId, change: impl FnOnce(&mut BTreeSet<LeaseId>) -> bool) {
+        let Some(worker) = self.by_id.get_mut(&id) else { return };
+        self.vacancies.remove(&(worker.leases.len(), id));
+        change(&mut worker.leases);
+        if worker.free_slots() > 0 {
+            self.vacancies.insert((worker.leases.len(), id));
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The `Coordinator` service.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use ntown_common::pb::{self, coordinator_server::Coordinator};
+use ntown_common::row::to_messages;
+use ntown_common::spec::has_ended;
+use tonic::{Request, Response, Status};
+
+use super::{Stream, blocking, stream};
+use crate::Engine;
+use crate::scheduler::{Action, Scheduler};
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(500);
+
+type Reply<T> = Result<Response<T>, Status>;
+
+pub(super) struct Clients(pub Arc<Engine>);
+
+impl Clients {
+    async fn control(&self, request: Request<pb::RunRequest>, action: Action) -> Reply<pb::Run> {
+        self.0.control(request.get_ref().run, action).await?;
+        self.get_run(request).await
+    }
+}
+
+#[tonic::async_trait]
+impl Coordinator for Clients {
+    type ListRunsStream = Stream<pb::Run>;
+    type ListWorkersStream = Stream<pb::Worker>;
+    type WatchStream = Stream<pb::Run>;
+    type ResultsStream = Stream<pb::Optimum>;
+
+    async fn submit(&self, request: Request<pb::SubmitRequest>) -> Reply<pb::Run> {
+        Ok(Response::new(self.0.submit(request.into_inner()).await?))
+    }
+
+    async fn get_run(&self, request: Request<pb::RunRequest>) -> Reply<pb::Run> {
+        Ok(Response::new(self.0.describe(request.get_ref().run)?))
+    }
+
+    async fn list_runs(&self, _: Request<pb::ListRunsRequest>) -> Reply<Self::ListRunsStream> {
+        let engine = self.0.clone();
+        Ok(stream(16, async move |feed| {
+            for run in engine.describe_all() {
+                feed.send(run).await?;
+            }
+            Ok(())
+        }))
+    }
+
+    async fn list_workers(
+        &self,
+        _: Request<pb::ListWorkersRequest>,
+    ) -> Reply<Self::ListWorkersStream> {
+        let workers = self.0.view(Scheduler::describe_workers);
+        Ok(stream(16, async move |feed| {
+            for worker in workers {
+                feed.send(worker).await?;
+            }
+            Ok(())
+        }))
+    }
+
+    async fn watch(&self, request: Request<pb::RunRequest>) -> Reply<Self::WatchStream> {
+        let (engine, id) = (self.0.clone(), request.get_ref().run);
+        Ok(stream(1, async move |feed| {
+            loop {
+                let run = engine.describe(id)?;
+                let state = run.state();
+                feed.send(run).await?;
+                if has_ended(state) {
+                    return Ok(());
+                }
+                engine.state_change(id, state, WATCH_INTERVAL).await;
+            }
+        }))
+    }
+
+    async fn results(&self, request: Request<pb::ResultsRequest>) -> Reply<Self::ResultsStream> {
+        let (engine, pb::ResultsRequest { run, mut from_n, with_shapes }) =
+            (self.0.clone(), request.into_inner());
+        engine.describe(run)?;
+        Ok(stream(64, async move |feed| {
+            loop {
+                let engine = engine.clone();
+                let Some((sizes, leaders)) =
+                    blocking(move || engine.results(run, from_n)).await??
+                else {
+                    return Ok(());
+                };
+                for optimum in leaders.optima().filter(|optimum| optimum.n() >= from_n) {
+                    for message in to_messages(optimum, with_shapes) {
+                        feed.send(message).await?;
+                    }
+                }
+                from_n = sizes.last + 1;
+            }
+        }))
+    }
+
+    async fn pause(&self, request: Request<pb::RunRequest>) -> Reply<pb::Run> {
+        self.control(request, Action::Pause).await
+    }
+
+    async fn resume(&self, request: Request<pb::RunRequest>) -> Reply<pb::Run> {
+        self.control(request, Action::Resume).await
+    }
+
+    async fn cancel(&self, request: Request<pb::RunRequest>) -> Reply<pb::Run> {
+        self.control(request, Action::Cancel).await
+    }
+
+    async fn delete(&self, request: Request<pb::RunRequest>) -> Reply<pb::DeleteResponse> {
+        self.0.control(request.get_ref().run, Action::Delete).await?;
+        Ok(Response::new(pb::DeleteResponse {}))
+    }
+}

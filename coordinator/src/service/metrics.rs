@@ -1,0 +1,141 @@
+//! Prometheus metrics over plain HTTP. No label holds text from a user.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::time::Duration;
+
+use http_body_util::Full;
+use hyper::header::{AUTHORIZATION, CONTENT_TYPE, HeaderValue};
+use hyper::{Request, Response, StatusCode};
+use hyper_util::rt::TokioIo;
+use ntown_common::pb::{self, RunState};
+use ntown_common::spec::state_name;
+use ntown_common::token::Token;
+use prometheus_client::metrics::counter::ConstCounter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
+use prometheus_client::registry::Registry;
+use tokio::net::TcpListener;
+
+use super::blocking;
+use crate::Engine;
+use crate::scheduler::Scheduler;
+
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
+const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+type Labelled = Family<[(&'static str, String); 1], Gauge<f64, AtomicU64>>;
+type RunGauge = (&'static str, &'static str, fn(&pb::Run) -> f64);
+
+const RUN_GAUGES: [RunGauge; 8] = [
+    ("run_sizes", "Sizes in the run", |run| run.sizes as f64),
+    ("run_settled_sizes", "Sizes that are proven and stored", |run| run.settled as f64),
+    ("run_states_per_second", "Recent rate of search states", |run| run.states_per_second),
+    ("run_layer", "Index of the current layer", |run| {
+        run.layer.map_or(0.0, |layer| layer.index.into())
+    }),
+    ("run_layer_states", "States in the current layer", |run| {
+        run.layer.map_or(0.0, |layer| layer.states as f64)
+    }),
+    ("run_layer_bytes", "Packed size of the current layer", |run| {
+        run.layer.map_or(0.0, |layer| layer.bytes as f64)
+    }),
+    ("run_tasks_waiting", "Estimate of the tasks that could start now", |run| {
+        run.tasks_waiting as f64
+    }),
+    ("run_tasks_running", "Tasks that workers hold", |run| run.tasks_running as f64),
+];
+
+/// Serves `/metrics` until it is dropped.
+pub async fn serve_metrics(engine: Arc<Engine>, listener: TcpListener, token: Option<Token>) {
+    loop {
+        let Ok((socket, _)) = listener.accept().await else {
+            // Out of file descriptors, most likely.
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            continue;
+        };
+        let (engine, token) = (engine.clone(), token.clone());
+        let service = hyper::service::service_fn(move |request| {
+            answer(request, engine.clone(), token.clone())
+        });
+        let connection = hyper::server::conn::http1::Builder::new()
+            .keep_alive(false)
+            .serve_connection(TokioIo::new(socket), service);
+        tokio::spawn(tokio::time::timeout(REQUEST_TIMEOUT, connection));
+    }
+}
+
+async fn answer<B>(
+    request: Request<B>,
+    engine: Arc<Engine>,
+    token: Option<Token>,
+) -> Result<Response<Full<bytes::Bytes>>, Infallible> {
+    let shown = request.headers().get(AUTHORIZATION).map(HeaderValue::as_bytes);
+    let (status, body) = if token.is_some_and(|token| !token.admits(shown)) {
+        (StatusCode::UNAUTHORIZED, "Send the header `Authorization: Bearer TOKEN`.\n".into())
+    } else if request.uri().path() != "/metrics" {
+        (StatusCode::NOT_FOUND, "The metrics are at /metrics.\n".into())
+    } else {
+        let page = blocking(move || page(&engine)).await.ok().flatten();
+        page.map_or((StatusCode::INTERNAL_SERVER_ERROR, String::new()), |page| {
+            (StatusCode::OK, page)
+        })
+    };
+    let mut response = Response::new(Full::from(body));
+    *response.status_mut() = status;
+    response.headers_mut().insert(
+        CONTENT_TYPE,
+        HeaderValue::from_static(if status.is_success() { MEDIA_TYPE } else { "text/plain" }),
+    );
+    Ok(response)
+}
+
+fn page(engine: &Engine) -> Option<String> {
+    let (totals, workers) =
+        (engine.view(Scheduler::totals), engine.view(Scheduler::describe_workers));
+    let runs: Vec<pb::Run> = engine.describe_all().collect();
+    let mut registry = Registry::with_prefix("ntown");
+    for (name, help, value) in [
+        ("states", "Search states handled", totals.states),
+        ("tasks_done", "Tasks whose output counted", totals.tasks_done),
+        ("tasks_retried", "Tasks handed out again", totals.tasks_retried),
+        ("workers_lost", "Workers that went without notice", totals.workers_lost),
+    ] {
+        registry.register(name, help, ConstCounter::new(value));
+    }
+    for (name, help, value) in [
+        ("workers", "Connected workers", workers.len() as u64),
+        (
+            "worker_threads",
+            "Their threads",
+            workers.iter().map(|worker| u64::from(worker.threads)).sum(),
+        ),
+        ("disk_bytes", "Size of the data folder", engine.store.disk_bytes()),
+    ] {
+        registry.register(name, help, ConstGauge::new(value as i64));
+    }
+    let by_state = Labelled::default();
+    for state in [
+        RunState::Running,
+        RunState::Paused,
+        RunState::Finished,
+        RunState::Failed,
+        RunState::Cancelled,
+    ] {
+        by_state
+            .get_or_create(&[("state", state_name(state))])
+            .set(runs.iter().filter(|run| run.state() == state).count() as f64);
+    }
+    registry.register("runs", "Runs in each state", by_state);
+    for (name, help, value) in RUN_GAUGES {
+        let by_run = Labelled::default();
+        for run in runs.iter().filter(|run| run.state() == RunState::Running) {
+            by_run.get_or_create(&[("run", run.id.to_string())]).set(value(run));
+        }
+        registry.register(name, help, by_run);
+    }
+    let mut page = String::new();
+    prometheus_client::encoding::text::encode(&mut page, &registry).ok()?;
+    Some(page)
+}

@@ -1,0 +1,147 @@
+//! The gRPC services and the metrics page.
+
+mod clients;
+mod metrics;
+mod work;
+
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use ntown_common::connect::{CONNECTION_WINDOW, FRAME_BYTES, KEEPALIVE, STREAM_WINDOW};
+use ntown_common::pb::coordinator_server::CoordinatorServer;
+use ntown_common::pb::work_server::WorkServer;
+use ntown_common::text::causes;
+use ntown_common::token::Token;
+use tokio::net::TcpListener;
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::server::TcpIncoming;
+use tonic::transport::{Server, ServerTlsConfig};
+use tonic::{Request, Response, Status};
+
+use crate::scheduler::Refusal;
+use crate::{Engine, Rejection};
+pub use metrics::serve_metrics;
+
+/// No real message is a quarter of this.
+pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
+
+/// Checks the settings, and returns the server. It runs until it is dropped.
+pub async fn server(
+    engine: Arc<Engine>,
+    listener: TcpListener,
+    token: Option<Token>,
+    tls: Option<ServerTlsConfig>,
+) -> Result<impl Future<Output = Result<()>>> {
+    let mut server = Server::builder()
+        .http2_keepalive_interval(Some(KEEPALIVE))
+        .http2_keepalive_timeout(Some(2 * KEEPALIVE))
+        .initial_stream_window_size(STREAM_WINDOW)
+        .initial_connection_window_size(CONNECTION_WINDOW)
+        .max_frame_size(FRAME_BYTES)
+        .max_concurrent_streams(4 * ntown_common::MAX_THREADS);
+    if let Some(tls) = tls {
+        server = server
+            .tls_config(tls.timeout(KEEPALIVE))
+            .map_err(|error| anyhow!("cannot use the TLS files: {}", causes(&error)))?;
+    }
+    let (health, health_service) = tonic_health::server::health_reporter();
+    health.set_serving::<CoordinatorServer<clients::Clients>>().await;
+    health.set_serving::<WorkServer<work::Work>>().await;
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(ntown_proto::DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let guard = Guard(token);
+    let clients = CoordinatorServer::new(clients::Clients(engine.clone()))
+        .max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let work = WorkServer::new(work::Work(engine)).max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let router = server
+        .add_service(health_service)
+        .add_service(InterceptedService::new(clients, guard.clone()))
+        .add_service(InterceptedService::new(work, guard.clone()))
+        .add_service(InterceptedService::new(reflection().build_v1()?, guard.clone()))
+        .add_service(InterceptedService::new(reflection().build_v1alpha()?, guard));
+    let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
+    Ok(async move { Ok(router.serve_with_incoming(incoming).await?) })
+}
+
+/// Turns away calls without the token, before their messages are read.
+#[derive(Clone)]
+struct Guard(Option<Token>);
+
+impl Interceptor for Guard {
+    fn call(&mut self, request: Request<()>) -> Result<Request<()>, Status> {
+        let shown = request.metadata().get("authorization").map(|value| value.as_bytes());
+        match &self.0 {
+            Some(token) if !token.admits(shown) => Err(Status::unauthenticated(match shown {
+                Some(_) => "the token is wrong: check NTOWN_TOKEN or --token-file",
+                None => "this coordinator needs a token: set NTOWN_TOKEN or give --token-file",
+            })),
+            _ => Ok(request),
+        }
+    }
+}
+
+type Stream<T> = ReceiverStream<Result<T, Status>>;
+
+/// The sending end of a response stream.
+struct Feed<T>(mpsc::Sender<Result<T, Status>>);
+
+impl<T> Feed<T> {
+    /// Waits while the reader is behind, and fails once it has gone.
+    async fn send(&self, item: T) -> Result<(), Status> {
+        self.0.send(Ok(item)).await.map_err(|_| Status::cancelled("the reader has gone"))
+    }
+}
+
+/// Answers with what `produce` feeds, at most `depth` items ahead of the reader.
+fn stream<T, F>(depth: usize, produce: impl FnOnce(Feed<T>) -> F) -> Response<Stream<T>>
+where
+    T: Send + 'static,
+    F: Future<Output = Result<(), Status>> + Send + 'static,
+{
+    let (sender, receiver) = mpsc::channel(depth);
+    let producer = tokio::spawn(produce(Feed(sender.clone())));
+    tokio::spawn(async move {
+        // A stream that breaks off must not look like one that is complete.
+        if let Err(status) =
+            producer.await.unwrap_or_else(|error| Err(Status::internal(error.to_string())))
+        {
+            let _ = sender.send(Err(status)).await;
+        }
+    });
+    Response::new(ReceiverStream::new(receiver))
+}
+
+/// Runs a call that may block on the disk.
+async fn blocking<T: Send + 'static>(
+    call: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Status> {
+    tokio::task::spawn_blocking(call).await.map_err(|error| Status::internal(error.to_string()))
+}
+
+impl From<Refusal> for Status {
+    fn from(refusal: Refusal) -> Status {
+        let code = match refusal {
+            Refusal::UnknownRun(_) => tonic::Code::NotFound,
+            Refusal::Invalid(_) => tonic::Code::InvalidArgument,
+            Refusal::WrongState(_) => tonic::Code::FailedPrecondition,
+            Refusal::TooManyRuns | Refusal::Store(_) => tonic::Code::ResourceExhausted,
+            Refusal::Unreadable(_) => tonic::Code::DataLoss,
+        };
+        Status::new(code, refusal.to_string())
+    }
+}
+
+impl From<Rejection> for Status {
+    fn from(rejection: Rejection) -> Status {
+        match rejection {
+            Rejection::LeaseOver => Status::aborted(rejection.to_string()),
+            Rejection::Invalid(_) => Status::invalid_argument(rejection.to_string()),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Which key holds what. No key is a prefix of another, and numbers are big-endian.
+//!
+//! | Key | Value |
+//! |---|---|
+//! | `i` | the store's identity |
+//! | `n` | the last run id |
+//! | `r` run `h` | [`RunHeader`] |
+//! | `r` run `p` size `b` | the best towns of a search |
+//! | `r` run `p` size `h` | [`PartHeader`] |
+//! | `r` run `p` size `o` layer key | [`FinishedRange`] |
+//! | `r` run `s` | [`RunStatus`] |
+//! | `r` run `z` last first | the optimal towns of a window of sizes |
+
+use anyhow::{Context, Result, bail};
+use ntown_common::pb;
+use ntown_common::report::{enter_town, towns_to_pb};
+use ntown_common::span::Span;
+use ntown_solver::engine::Leaders;
+use prost::Message;
+
+use crate::model::{
+    Change, FinishedRange, PartHeader, PartKey, Recovered, RunHeader, RunId, RunStatus,
+};
+
+pub(super) const IDENTITY: &[u8] = b"i";
+const LAST_RUN: &[u8] = b"n";
+
+#[derive(Clone, PartialEq, Message)]
+struct Towns {
+    #[prost(message, repeated, tag = "1")]
+    towns: Vec<pb::Town>,
+}
+
+/// Removes every key that starts with `key`, and then stores `value` there, if there is one.
+pub struct Write {
+    pub key: Vec<u8>,
+    pub value: Option<Vec<u8>>,
+}
+
+fn run_key(run: RunId, rest: &[&[u8]]) -> Vec<u8> {
+    [b"r", &run.to_be_bytes()[..], &rest.concat()].concat()
+}
+
+fn part_key(part: &PartKey, rest: &[&[u8]]) -> Vec<u8> {
+    run_key(part.run, &[b"p", &part.first_size.to_be_bytes(), &rest.concat()])
+}
+
+/// The prefix of a run's results, and where those that reach `from_n` start.
+pub fn results_keys(run: RunId, from_n: u64) -> (Vec<u8>, Vec<u8>) {
+    (run_key(run, &[b"z"]), run_key(run, &[b"z", &from_n.to_be_bytes()]))
+}
+
+/// The window of sizes in a key of results.
+pub fn results_window(key: &[u8]) -> Result<Span> {
+    let (last, first) = number(key.get(10..).unwrap_or_default())?;
+    Ok(Span::new(number(first)?.0, last))
+}
+
+pub(super) fn write_leaders(leaders: &Leaders) -> Vec<u8> {
+    Towns { towns: towns_to_pb(leaders).collect() }.encode_to_vec()
+}
+
+pub fn read_leaders(value: &[u8]) -> Result<Leaders> {
+    let mut leaders = Leaders::default();
+    Towns::decode(value)?
+        .towns
+        .iter()
+        .try_for_each(|town| enter_town(town, |_, _| true, &mut leaders))?;
+    Ok(leaders)
+}
+
+pub fn writes(change: &Change) -> Vec<Write> {
+    let put = |key, value| Write { key, value: Some(value) };
+    let clear = |key| Write { key, value: None };
+    vec![match change {
+        Change::Created(run, header) => {
+            return vec![
+                put(LAST_RUN.into(), run.to_be_bytes().into()),
+                put(run_key(*run, &[b"h"]), header.encode_to_vec()),
+            ];
+        }
+        Change::Status(run, status) => put(run_key(*run, &[b"s"]), status.encode_to_vec()),
+        Change::Part(part, header) => put(part_key(part, &[b"h"]), header.encode_to_vec()),
+        Change::Leaders(part, leaders) => put(part_key(part, &[b"b"]), write_leaders(leaders)),
+        Change::Range(part, layer, range) => put(
+            part_key(part, &[b"o", &layer.to_be_bytes(), &range.first_key.to_be_bytes()]),
+            range.encode_to_vec(),
+        ),
+        Change::DropRanges(part, layer) => clear(part_key(part, &[b"o", &layer.to_be_bytes()])),
+        Change::DropPart(part) => clear(part_key(part, &[])),
+        Change::Settled(run, sizes, leaders) => put(
+            run_key(*run, &[b"z", &sizes.last.to_be_bytes(), &sizes.first.to_be_bytes()]),
+            write_leaders(leaders),
+        ),
+        Change::Deleted(run) => clear(run_key(*run, &[])),
+        Change::FreePack(_) => return Vec::new(),
+    }]
+}
+
+/// Adds one entry to `store`. Entries come in the order of their keys.
+pub fn load(store: &mut Recovered, key: &[u8], value: &[u8]) -> Result<()> {
+    let (id, rest) = match key {
+        IDENTITY => return Ok(()),
+        LAST_RUN => return number(value).map(|(last, _)| store.last_run = last),
+        [b'r', rest @ ..] => number(rest)?,
+        _ => bail!("a key is not known"),
+    };
+    let run = store.runs.entry(id).or_default();
+    match rest {
+        b"h" => run.header = RunHeader::decode(value)?,
+        b"s" => run.status = RunStatus::decode(value)?,
+        [b'z', ..] => run.settled.push(results_window(key)?),
+        [b'p', rest @ ..] => {
+            let (first_size, rest) = number(rest)?;
+            let part = run.parts.entry(first_size).or_default();
+            match *rest {
+                [b'b'] => part.leaders = read_leaders(value)?,
+                [b'h'] => part.header = PartHeader::decode(value)?,
+                [b'o', a, b, c, d, ..] => part
+                    .ranges
+                    .entry(u32::from_be_bytes([a, b, c, d]))
+                    .or_default()
+                    .push(FinishedRange::decode(value)?),
+                _ => bail!("a key of a search is not known"),
+            }
+        }
+        _ => bail!("a key of a run is not known"),
+    }
+    Ok(())
+}
+
+pub(super) fn number(bytes: &[u8]) -> Result<(u64, &[u8])> {
+    let (number, rest) = bytes.split_first_chunk().context("a number is cut short")?;
+    Ok((u64::from_be_bytes(*number), rest))
+}

@@ -1,0 +1,161 @@
+//! The one thread that writes: it commits all changes that have piled up as one batch.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use ntown_common::spec::has_ended;
+use tokio::sync::watch;
+
+use super::{Packs, SharedLedger};
+use crate::model::{Change, Recovered, RunId, RunStatus, packs_of};
+
+/// After a commit, changes gather for this long, unless a run changes its state.
+const GATHER: Duration = Duration::from_millis(50);
+const FULL_DISK_POLL: Duration = Duration::from_millis(200);
+
+/// What is safely on disk. Clients are told nothing beyond it.
+#[derive(Default)]
+pub struct Durable {
+    /// How many groups of changes are stored.
+    pub groups: u64,
+    pub statuses: BTreeMap<RunId, RunStatus>,
+    /// Why the next batch has to wait.
+    pub delay: Option<String>,
+    /// Why nothing more can be stored.
+    pub failure: Option<String>,
+}
+
+pub struct Writer {
+    queue: mpsc::Sender<Vec<Change>>,
+    queued: AtomicU64,
+    pub durable: watch::Receiver<Durable>,
+}
+
+impl Writer {
+    pub(super) fn start(
+        ledger: SharedLedger,
+        packs: Arc<Packs>,
+        recovered: &Recovered,
+    ) -> Result<Writer> {
+        let statuses = recovered.runs.iter().map(|(&id, run)| (id, run.status.clone())).collect();
+        let (publisher, durable) = watch::channel(Durable { statuses, ..Durable::default() });
+        let (queue, groups) = mpsc::channel();
+        let thread = Thread { ledger, packs, publisher, groups };
+        std::thread::Builder::new().name("store".into()).spawn(move || {
+            let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| thread.run()));
+            if let Err(error) =
+                outcome.unwrap_or_else(|_| Err(anyhow::anyhow!("the database failed")))
+            {
+                let failure = format!("cannot write to the store: {error:#}");
+                thread.publisher.send_modify(|durable| durable.failure = Some(failure));
+            }
+        })?;
+        Ok(Writer { queue, queued: AtomicU64::new(0), durable })
+    }
+
+    /// Queues changes that belong together. Callers take turns.
+    pub fn commit(&self, changes: Vec<Change>) {
+        if !changes.is_empty() {
+            self.queued.fetch_add(1, SeqCst);
+            // If the thread has ended, `durable` says why.
+            let _ = self.queue.send(changes);
+        }
+    }
+
+    /// How many groups are queued and not stored.
+    pub fn backlog(&self) -> u64 {
+        let stored = self.durable.borrow().groups;
+        self.queued.load(SeqCst) - stored
+    }
+
+    /// Waits until all that is queued now is stored, or says why it is not.
+    pub async fn flush(&self) -> Result<(), String> {
+        let (queued, mut watcher) = (self.queued.load(SeqCst), self.durable.clone());
+        let over = |durable: &Durable| {
+            durable.groups >= queued || durable.failure.is_some() || durable.delay.is_some()
+        };
+        let durable = watcher.wait_for(over).await.map_err(|_| "the store has closed")?;
+        if durable.groups >= queued {
+            Ok(())
+        } else {
+            Err(durable.failure.clone().or(durable.delay.clone()).unwrap_or_default())
+        }
+    }
+}
+
+struct Thread {
+    ledger: SharedLedger,
+    packs: Arc<Packs>,
+    publisher: watch::Sender<Durable>,
+    groups: mpsc::Receiver<Vec<Change>>,
+}
+
+impl Thread {
+    fn run(&self) -> Result<()> {
+        let mut gather_until = Instant::now();
+        while let Ok(first) = self.groups.recv() {
+            let mut groups = vec![first];
+            while !groups.last().is_some_and(|group| self.is_awaited(group)) {
+                let Some(wait) = gather_until.checked_duration_since(Instant::now()) else { break };
+                let Ok(group) = self.groups.recv_timeout(wait) else { break };
+                groups.push(group);
+            }
+            while let Err(full) = self.packs.check_room_for_records() {
+                self.publisher.send_modify(|durable| durable.delay = Some(full.to_string()));
+                std::thread::sleep(FULL_DISK_POLL);
+            }
+            groups.extend(self.groups.try_iter());
+            self.store(groups.len() as u64, groups.into_iter().flatten().collect())?;
+            gather_until =
+                Instant::now() + if self.packs.is_durable() { GATHER } else { Duration::ZERO };
+        }
+        Ok(())
+    }
+
+    /// Whether a client may be waiting for these changes.
+    fn is_awaited(&self, group: &[Change]) -> bool {
+        let durable = self.publisher.borrow();
+        group.iter().any(|change| match change {
+            Change::Status(run, status) => {
+                durable.statuses.get(run).is_none_or(|old| old.state != status.state)
+            }
+            change => matches!(change, Change::Deleted(_)),
+        })
+    }
+
+    fn store(&self, groups: u64, changes: Vec<Change>) -> Result<()> {
+        let (mut written, mut freed, mut ended) = (BTreeSet::new(), BTreeSet::new(), false);
+        for change in &changes {
+            match change {
+                Change::Range(_, _, range) => written.extend(packs_of(&range.chunks)),
+                Change::FreePack(pack) => freed.extend([*pack]),
+                Change::Status(_, status) => ended |= has_ended(status.state()),
+                Change::Deleted(_) => ended = true,
+                _ => {}
+            }
+        }
+        // Chunks reach the disk before the records that name them, and leave it after them.
+        written.difference(&freed).try_for_each(|&pack| self.packs.sync(pack))?;
+        // Readers wait here, so they see only what is on disk.
+        let ledger = || self.ledger.write().unwrap_or_else(PoisonError::into_inner);
+        ledger().apply(&changes)?;
+        freed.into_iter().for_each(|pack| self.packs.free(pack));
+        if ended {
+            ledger().tidy()?;
+        }
+        self.publisher.send_modify(|durable| {
+            (durable.groups, durable.delay) = (durable.groups + groups, None);
+            for change in changes {
+                match change {
+                    Change::Status(run, status) => drop(durable.statuses.insert(run, status)),
+                    Change::Deleted(run) => drop(durable.statuses.remove(&run)),
+                    _ => {}
+                }
+            }
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,30 @@
+//! How a task reaches its coordinator, over gRPC or inside one process.
+
+use anyhow::Result;
+use bytes::Bytes;
+use ntown_common::pb;
+
+use crate::Control;
+
+/// Called from compute threads. Calls may block, but return soon once `control` is stopped.
+pub trait Link: Send + Sync {
+    /// Gives each input chunk of a task to `take`.
+    fn fetch(
+        &self,
+        lease: u64,
+        control: &Control,
+        take: &mut dyn FnMut(Bytes) -> Result<()>,
+    ) -> Result<()>;
+
+    /// Starts an upload with its first part still to come.
+    fn upload<'a>(&'a self, control: &'a Control) -> Box<dyn Upload + 'a>;
+
+    /// Says that a task has ended without output.
+    fn fail(&self, lease: u64, reason: String);
+}
+
+/// An upload in progress. One that is dropped before its trailer counts for nothing.
+pub trait Upload {
+    /// Blocks while the coordinator is behind. The part with the trailer waits for its verdict.
+    fn send(&mut self, part: pb::ReportPart) -> Result<()>;
+}

@@ -1,0 +1,84 @@
+//! Packs a task's output and sends it in pieces, so that it never piles up.
+
+use anyhow::Result;
+use ntown_common::report::{Tally, towns_to_pb};
+use ntown_common::{chunk, pb};
+use ntown_solver::engine::{Leaders, Record};
+
+use crate::{Control, Upload};
+
+/// A message ends with the item that takes it past this length.
+const MESSAGE_BYTES: usize = 192 << 10;
+
+pub(crate) struct Output<'a> {
+    upload: Box<dyn Upload + 'a>,
+    control: &'a Control,
+    /// Records wait to be sorted until they take this much memory.
+    buffer_limit: usize,
+    records: Vec<Record>,
+    record_bytes: usize,
+    part: pb::ReportPart,
+    part_bytes: usize,
+    tally: Tally,
+}
+
+impl<'a> Output<'a> {
+    pub(crate) fn new(
+        lease: u64,
+        upload: Box<dyn Upload + 'a>,
+        control: &'a Control,
+        buffer_limit: usize,
+    ) -> Self {
+        let part = pb::ReportPart { lease, ..Default::default() };
+        let tally = Tally::default();
+        Output {
+            upload,
+            control,
+            buffer_limit,
+            records: Vec::new(),
+            record_bytes: 0,
+            part,
+            part_bytes: 0,
+            tally,
+        }
+    }
+
+    pub(crate) fn push(&mut self, record: Record) -> Result<()> {
+        self.record_bytes += record.body.capacity() + size_of::<Record>();
+        self.records.push(record);
+        if self.record_bytes > self.buffer_limit { self.pack() } else { Ok(()) }
+    }
+
+    pub(crate) fn finish(mut self, found: &Leaders, states: u64, seconds: f64) -> Result<()> {
+        self.pack()?;
+        for town in towns_to_pb(found) {
+            self.make_room(town.outline.len() + town.cost_x3.len())?;
+            self.part.towns.push(town);
+        }
+        self.tally.add(&self.part);
+        self.part.trailer = Some(self.tally.trailer(states, seconds));
+        self.upload.send(self.part)
+    }
+
+    fn pack(&mut self) -> Result<()> {
+        self.record_bytes = 0;
+        for chunk in chunk::pack(std::mem::take(&mut self.records)) {
+            self.make_room(chunk.len())?;
+            self.part.chunks.push(chunk);
+        }
+        Ok(())
+    }
+
+    fn make_room(&mut self, bytes: usize) -> Result<()> {
+        if self.part_bytes > MESSAGE_BYTES {
+            let empty = pb::ReportPart { lease: self.part.lease, ..Default::default() };
+            let full = std::mem::replace(&mut self.part, empty);
+            self.tally.add(&full);
+            self.upload.send(full)?;
+            self.control.advance()?;
+            self.part_bytes = 0;
+        }
+        self.part_bytes += bytes;
+        Ok(())
+    }
+}

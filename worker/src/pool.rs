@@ -1,0 +1,128 @@
+//! The compute threads of a worker. They share nothing with the threads that send heartbeats.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+
+use anyhow::{Context, Result, anyhow};
+use ntown_common::pb::{self, coordinator_message::Kind};
+use ntown_common::{PROTOCOL, VERSION};
+use ntown_solver::Method;
+
+use crate::{Control, Link, Workspace, execute};
+
+/// Its threads end once it is dropped and their tasks are over.
+pub struct Pool {
+    shared: Arc<Shared>,
+    queue: mpsc::Sender<Job>,
+    threads: u32,
+}
+
+struct Shared {
+    workspace: Workspace,
+    running: Mutex<HashMap<u64, Arc<Control>>>,
+}
+
+struct Job {
+    task: pb::Task,
+    control: Arc<Control>,
+    link: Arc<dyn Link>,
+}
+
+impl Pool {
+    pub fn start(threads: u32, memory: u64) -> Result<Pool> {
+        let shared =
+            Arc::new(Shared { workspace: Workspace::new(memory), running: Mutex::default() });
+        let (queue, jobs) = mpsc::channel();
+        let jobs = Arc::new(Mutex::new(jobs));
+        for index in 0..threads {
+            let (shared, jobs) = (shared.clone(), jobs.clone());
+            let next = move || jobs.lock().ok()?.recv().ok();
+            let thread = std::thread::Builder::new().name(format!("compute-{index}"));
+            let work = move || std::iter::from_fn(next).for_each(|job| shared.run(job));
+            thread.spawn(work).with_context(|| format!("cannot start {threads} threads"))?;
+        }
+        Ok(Pool { shared, queue, threads })
+    }
+
+    pub fn hello(&self, name: &str) -> pb::Hello {
+        let encoding =
+            |method: &Method| (method.name().to_owned(), method.search().profile().encoding);
+        pb::Hello {
+            protocol: PROTOCOL,
+            version: VERSION.into(),
+            name: name.into(),
+            threads: self.threads,
+            memory: self.shared.workspace.budget(),
+            encodings: Method::ALL.iter().map(encoding).collect(),
+        }
+    }
+
+    /// Acts on a message. It neither blocks nor calls `link`.
+    pub fn handle(&self, message: Kind, link: &Arc<dyn Link>) {
+        let mut running = self.shared.running();
+        match message {
+            Kind::Task(task) => {
+                let control = Arc::<Control>::default();
+                running.insert(task.lease, control.clone());
+                // The threads outlive the queue, so this cannot fail.
+                let _ = self.queue.send(Job { task, control, link: link.clone() });
+            }
+            Kind::Revoke(lease) => {
+                running.remove(&lease).iter().for_each(|control| control.stop.cancel())
+            }
+            Kind::Hurry(lease) => running.get(&lease).iter().for_each(|control| control.hurry()),
+            Kind::Welcome(_) => {}
+        }
+    }
+
+    pub(crate) fn heartbeat(&self) -> pb::Heartbeat {
+        let running = self.shared.running();
+        pb::Heartbeat {
+            progress: running.iter().map(|(&lease, control)| (lease, control.progress())).collect(),
+        }
+    }
+
+    /// Stops every task.
+    pub(crate) fn abandon(&self) {
+        self.shared.running().drain().for_each(|(_, control)| control.stop.cancel());
+    }
+
+    pub(crate) fn forget(&self) {
+        self.shared.workspace.forget();
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.abandon();
+    }
+}
+
+impl Shared {
+    fn running(&self) -> MutexGuard<'_, HashMap<u64, Arc<Control>>> {
+        self.running.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn run(&self, Job { task, control, link }: Job) {
+        let (lease, run) = (task.lease, task.run);
+        tracing::debug!(run, lease, kind = ?task.kind(), layer = task.layer, bytes = task.input_bytes, "task started");
+        let attempt =
+            catch_unwind(AssertUnwindSafe(|| execute(task, &control, &*link, &self.workspace)));
+        let outcome = attempt.unwrap_or_else(|panic| {
+            let message = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
+            Err(anyhow!("the task panicked: {}", message.unwrap_or("no message")))
+        });
+        self.running().remove(&lease);
+        match outcome {
+            Err(error) if !control.stop.is_cancelled() => {
+                tracing::warn!(run, "a task failed: {error:#}");
+                link.fail(lease, format!("{error:#}"));
+            }
+            outcome => tracing::debug!(run, lease, counted = outcome.is_ok(), "task ended"),
+        }
+    }
+}

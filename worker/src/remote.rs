@@ -1,0 +1,91 @@
+//! The link to a coordinator over gRPC.
+
+use anyhow::{Result, anyhow};
+use bytes::Bytes;
+use ntown_common::connect::{Connection, explain};
+use ntown_common::pb::{self, work_client::WorkClient, worker_message::Kind};
+use tokio::runtime::Handle;
+use tokio::sync::mpsc;
+use tokio::task::JoinHandle;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Code, Status};
+
+use crate::{Control, Link, Upload};
+
+pub(crate) struct Remote {
+    pub runtime: Handle,
+    pub data: WorkClient<Connection>,
+    pub session: mpsc::UnboundedSender<Kind>,
+}
+
+impl Remote {
+    /// Blocks on a call until it ends or the task is stopped.
+    fn wait<T>(
+        &self,
+        control: &Control,
+        call: impl Future<Output = Result<T, Status>>,
+    ) -> Result<T> {
+        match self.runtime.block_on(control.stop.run_until_cancelled(call)) {
+            Some(Ok(value)) => Ok(value),
+            Some(Err(status)) if status.code() != Code::Aborted => Err(anyhow!(explain(&status))),
+            // The coordinator has ended the lease, so there is nothing to tell it.
+            _ => {
+                control.stop.cancel();
+                Err(ntown_solver::Error::Stopped.into())
+            }
+        }
+    }
+}
+
+impl Link for Remote {
+    fn fetch(
+        &self,
+        lease: u64,
+        control: &Control,
+        take: &mut dyn FnMut(Bytes) -> Result<()>,
+    ) -> Result<()> {
+        let mut chunks =
+            self.wait(control, self.data.clone().fetch(pb::FetchRequest { lease }))?.into_inner();
+        while let Some(chunk) = self.wait(control, chunks.message())? {
+            take(chunk.data)?;
+        }
+        Ok(())
+    }
+
+    fn upload<'a>(&'a self, control: &'a Control) -> Box<dyn Upload + 'a> {
+        Box::new(RemoteUpload { remote: self, control, call: None })
+    }
+
+    fn fail(&self, lease: u64, reason: String) {
+        // If the session is over, so is the lease.
+        let _ = self.session.send(Kind::Failed(pb::TaskFailed { lease, reason }));
+    }
+}
+
+type Call = (mpsc::Sender<pb::ReportPart>, JoinHandle<Result<(), Status>>);
+
+struct RemoteUpload<'a> {
+    remote: &'a Remote,
+    control: &'a Control,
+    call: Option<Call>,
+}
+
+impl Upload for RemoteUpload<'_> {
+    fn send(&mut self, part: pb::ReportPart) -> Result<()> {
+        let (parts, verdict) = self.call.take().unwrap_or_else(|| {
+            let ((parts, stream), mut client) = (mpsc::channel(2), self.remote.data.clone());
+            let call = async move { client.report(ReceiverStream::new(stream)).await.map(drop) };
+            (parts, self.remote.runtime.spawn(call))
+        });
+        let is_last = part.trailer.is_some();
+        self.call = self.remote.wait(self.control, async {
+            if parts.send(part).await.is_ok() && !is_last {
+                return Ok(Some((parts, verdict)));
+            }
+            drop(parts);
+            verdict.await.map_err(|error| Status::internal(error.to_string()))??;
+            if is_last { Ok(None) } else { Err(Status::internal("the upload was closed early")) }
+        })?;
+        Ok(())
+    }
+}

@@ -1,0 +1,173 @@
+//! Joins a coordinator, and joins again whenever the connection is lost.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use ntown_common::connect::{Dialer, explain, is_transient};
+use ntown_common::pb::{self, coordinator_message, work_client::WorkClient, worker_message::Kind};
+use tokio::sync::mpsc;
+use tokio::time::{Instant, MissedTickBehavior, interval, sleep, timeout};
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tokio_util::sync::CancellationToken;
+use tonic::{Status, Streaming};
+use tracing::{info, warn};
+
+use crate::remote::Remote;
+use crate::{Link, Pool};
+
+const BACKOFF: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(2)];
+const JOIN_TIMEOUT: Duration = Duration::from_secs(20);
+const LEAVE_TIMEOUT: Duration = Duration::from_secs(1);
+const REPEAT_WARNING: Duration = Duration::from_secs(60);
+
+/// How long a worker stays without work. `None` is for ever.
+#[derive(Clone, Copy, Debug)]
+pub struct Patience {
+    /// Connected, with no task.
+    pub idle: Option<Duration>,
+    /// With no coordinator.
+    pub orphaned: Option<Duration>,
+}
+
+/// Works until `stop` or the end of its patience. Fails if the coordinator refuses it.
+pub async fn serve(
+    dialer: &Dialer,
+    pool: &Pool,
+    name: &str,
+    patience: Patience,
+    stop: &CancellationToken,
+) -> Result<()> {
+    let mut store = None;
+    loop {
+        let joining =
+            timeout(patience.orphaned.unwrap_or(Duration::MAX), join(dialer, pool.hello(name)));
+        let session = match stop.run_until_cancelled(joining).await {
+            Some(Ok(session)) => session?,
+            Some(Err(_)) => {
+                info!("exiting: no coordinator was reached in the time allowed");
+                return Ok(());
+            }
+            None => return Ok(()),
+        };
+        if store.replace(session.welcome.store).is_some_and(|old| old != session.welcome.store) {
+            info!("this coordinator has another data folder: dropping cached state");
+            pool.forget();
+        }
+        info!(worker = session.welcome.worker, "joined the coordinator");
+        let ended = session.work(pool, patience.idle, stop).await;
+        pool.abandon();
+        match ended {
+            Ok(()) => return Ok(()),
+            Err(status) => warn!("lost the coordinator: {}", explain(&status)),
+        }
+        sleep(BACKOFF[0]).await;
+    }
+}
+
+async fn join(dialer: &Dialer, hello: pb::Hello) -> Result<Session> {
+    let mut backoff = BACKOFF[0];
+    let mut warned: Option<(String, Instant)> = None;
+    loop {
+        let cause = match timeout(JOIN_TIMEOUT, Session::open(dialer, hello.clone())).await {
+            Ok(Ok(session)) => return Ok(session),
+            Ok(Err(status)) if is_transient(&status) => explain(&status),
+            Ok(Err(status)) => bail!("the coordinator refused this worker: {}", explain(&status)),
+            Err(_) => "it does not answer".into(),
+        };
+        if warned.as_ref().is_none_or(|(said, at)| *said != cause || at.elapsed() > REPEAT_WARNING)
+        {
+            warn!("waiting for the coordinator: {cause}");
+            warned = Some((cause, Instant::now()));
+        }
+        // The jitter keeps a thousand workers from dialling in step.
+        sleep(backoff.mul_f64(0.5 + fastrand::f64() / 2.0)).await;
+        backoff = (backoff * 3 / 2).min(BACKOFF[1]);
+    }
+}
+
+struct Session {
+    welcome: pb::Welcome,
+    inbox: Streaming<pb::CoordinatorMessage>,
+    outbox: mpsc::UnboundedSender<Kind>,
+    link: Arc<dyn Link>,
+}
+
+impl Session {
+    async fn open(dialer: &Dialer, hello: pb::Hello) -> Result<Session, Status> {
+        let connect = async || {
+            dialer
+                .connect()
+                .await
+                .map(WorkClient::new)
+                .map_err(|error| Status::unavailable(format!("{error:#}")))
+        };
+        let (mut control, data) = (connect().await?, connect().await?);
+        let (outbox, outgoing) = mpsc::unbounded_channel();
+        // The call waits for response headers, which come only after Hello.
+        let messages =
+            tokio_stream::once(Kind::Hello(hello)).chain(UnboundedReceiverStream::new(outgoing));
+        let mut inbox = control
+            .join(messages.map(|kind| pb::WorkerMessage { kind: Some(kind) }))
+            .await?
+            .into_inner();
+        let Some(coordinator_message::Kind::Welcome(welcome)) =
+            inbox.message().await?.and_then(|first| first.kind)
+        else {
+            return Err(Status::unavailable("it sent no welcome"));
+        };
+        let link = Arc::new(Remote {
+            runtime: tokio::runtime::Handle::current(),
+            data,
+            session: outbox.clone(),
+        });
+        Ok(Session { welcome, inbox, outbox, link })
+    }
+
+    /// Returns `Ok` when the worker is to exit.
+    async fn work(
+        mut self,
+        pool: &Pool,
+        idle_limit: Option<Duration>,
+        stop: &CancellationToken,
+    ) -> Result<(), Status> {
+        let duration = |seconds: f64| {
+            Duration::from_secs_f64(if seconds > 0.01 { seconds.min(1e6) } else { 0.01 })
+        };
+        let mut beats = interval(duration(self.welcome.heartbeat_seconds));
+        beats.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let (mut heard_at, mut busy_at) = (Instant::now(), Instant::now());
+        loop {
+            tokio::select! {
+                biased;
+                () = stop.cancelled() => break info!("stopping: handing back all tasks"),
+                message = self.inbox.message() => {
+                    heard_at = Instant::now();
+                    if let Some(kind) = message?.ok_or_else(|| Status::unavailable("it ended the session"))?.kind {
+                        busy_at = heard_at;
+                        pool.handle(kind, &self.link);
+                    }
+                }
+                _ = beats.tick() => {
+                    let heartbeat = pool.heartbeat();
+                    if heard_at.elapsed() > duration(self.welcome.timeout_seconds) {
+                        return Err(Status::unavailable("it has gone silent"));
+                    } else if !heartbeat.progress.is_empty() {
+                        busy_at = Instant::now();
+                    } else if idle_limit.is_some_and(|limit| busy_at.elapsed() > limit) {
+                        break info!("exiting: no task came in the time allowed");
+                    }
+                    // A broken stream shows in the inbox.
+                    let _ = self.outbox.send(Kind::Heartbeat(heartbeat));
+                }
+            }
+        }
+        pool.abandon();
+        let _ = self.outbox.send(Kind::Leaving(pb::Leaving {}));
+        let _ =
+            timeout(LEAVE_TIMEOUT, async { while let Ok(Some(_)) = self.inbox.message().await {} })
+                .await;
+        Ok(())
+    }
+}

@@ -1,0 +1,180 @@
+//! The memory that a worker's tasks share: a budget, and the searches that are prepared.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use ntown_common::spec::RunSpec;
+use ntown_solver::Error;
+use ntown_solver::engine::{Expander, Host};
+
+use crate::Control;
+
+/// A waiting task looks this often whether it was stopped.
+const PATIENCE: Duration = Duration::from_millis(100);
+/// Prepared searches that no task uses are kept up to this number, while the budget allows.
+const MAX_UNUSED: usize = 16;
+
+pub struct Workspace {
+    budget: u64,
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    reserved: u64,
+    /// The one used last is last.
+    prepared: Vec<Prepared>,
+    preparing: Vec<RunSpec>,
+}
+
+struct Prepared {
+    spec: RunSpec,
+    expander: Arc<dyn Expander>,
+    bytes: u64,
+}
+
+impl State {
+    fn unused(&self) -> impl Iterator<Item = usize> {
+        (0..self.prepared.len())
+            .filter(|&index| Arc::strong_count(&self.prepared[index].expander) == 1)
+    }
+
+    fn evict_one(&mut self) -> bool {
+        let oldest = self.unused().next();
+        oldest.map(|index| self.prepared.remove(index)).is_some()
+    }
+}
+
+/// Changes the state when it is dropped, also in a panic, and wakes whoever waits.
+struct Undo<'a, F: FnMut(&mut State)>(&'a Workspace, F);
+
+impl<F: FnMut(&mut State)> Drop for Undo<'_, F> {
+    fn drop(&mut self) {
+        self.1(&mut self.0.lock());
+        self.0.changed.notify_all();
+    }
+}
+
+impl Workspace {
+    pub fn new(budget: u64) -> Workspace {
+        Workspace { budget, state: Mutex::default(), changed: Condvar::new() }
+    }
+
+    pub(crate) fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn wait_until<T>(
+        &self,
+        control: &Control,
+        mut ready: impl FnMut(&mut State) -> Option<T>,
+    ) -> Result<T, Error> {
+        let mut state = self.lock();
+        loop {
+            if let Some(value) = ready(&mut state) {
+                return Ok(value);
+            }
+            // If the task that this one waits for is stuck, that one is the one to be replaced.
+            control.advance()?;
+            state = self
+                .changed
+                .wait_timeout(state, PATIENCE)
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
+        }
+    }
+
+    /// Waits until `bytes` fit in the budget, or no other task holds any.
+    pub(crate) fn reserve(&self, bytes: u64, control: &Control) -> Result<impl Drop, Error> {
+        let bytes = bytes.min(self.budget);
+        self.wait_until(control, |state| {
+            let fits = |state: &State| {
+                let held = state.reserved
+                    + state.prepared.iter().map(|prepared| prepared.bytes).sum::<u64>();
+                held <= self.budget - bytes
+            };
+            while !fits(state) && state.evict_one() {}
+            (fits(state) || state.reserved == 0).then(|| state.reserved += bytes)
+        })?;
+        Ok(Undo(self, move |state: &mut State| state.reserved -= bytes))
+    }
+
+    /// The prepared search for `spec`. One thread builds it while the others wait.
+    pub(crate) fn prepared(
+        &self,
+        spec: &RunSpec,
+        control: &Control,
+        host: &mut dyn Host,
+    ) -> Result<Arc<dyn Expander>, Error> {
+        let kept = self.wait_until(control, |state| {
+            match state.prepared.iter().position(|kept| kept.spec == *spec) {
+                Some(index) => {
+                    state.prepared[index..].rotate_left(1);
+                    Some(state.prepared.last().map(|kept| kept.expander.clone()))
+                }
+                None if state.preparing.contains(spec) => None,
+                None => {
+                    state.preparing.push(spec.clone());
+                    Some(None)
+                }
+            }
+        })?;
+        if let Some(expander) = kept {
+            return Ok(expander);
+        }
+        let _turn = Undo(self, |state: &mut State| state.preparing.retain(|other| other != spec));
+        let search = spec.method.search();
+        let _room = self.reserve(search.memory(spec.sizes.largest()).preparation, control)?;
+        let expander: Arc<dyn Expander> = search.prepare(&spec.goal(), host)?.into();
+        let mut state = self.lock();
+        while state.unused().count() >= MAX_UNUSED && state.evict_one() {}
+        state.prepared.push(Prepared {
+            spec: spec.clone(),
+            expander: expander.clone(),
+            bytes: expander.bytes(),
+        });
+        Ok(expander)
+    }
+
+    /// Drops every prepared search.
+    pub(crate) fn forget(&self) {
+        self.lock().prepared.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ntown_common::sizes::Sizes;
+    use ntown_solver::Method;
+    use ntown_solver::engine::Unwatched;
+
+    use super::*;
+
+    #[test]
+    fn a_task_waits_while_the_budget_is_taken() {
+        let (workspace, stopped) = (Workspace::new(100), Control::default());
+        stopped.stop.cancel();
+        let first = workspace.reserve(60, &stopped).unwrap();
+        assert!(workspace.reserve(40, &stopped).is_ok());
+        assert!(workspace.reserve(41, &stopped).is_err());
+        drop(first);
+        assert!(workspace.reserve(500, &stopped).is_ok());
+    }
+
+    #[test]
+    fn a_prepared_search_is_kept_until_its_memory_is_needed() {
+        let (workspace, control) = (Workspace::new(64 << 20), Control::default());
+        let spec = RunSpec::new(Sizes::of([100]).unwrap(), &[], Method::Dp).unwrap();
+        let prepare =
+            || Arc::downgrade(&workspace.prepared(&spec, &control, &mut Unwatched).unwrap());
+        let first = prepare();
+        assert!(first.ptr_eq(&prepare()) && first.strong_count() == 1);
+        drop(workspace.reserve(64 << 20, &control));
+        assert_eq!(first.strong_count(), 0);
+    }
+}
