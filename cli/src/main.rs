@@ -1,1 +1,54 @@
-fn main() {}
+//! The `ntown` command.
+
+mod client;
+mod commands;
+mod local;
+mod options;
+mod output;
+mod picture;
+mod points;
+mod progress;
+mod signals;
+mod solver;
+mod verification;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use commands::{Cli, LogFormat};
+
+/// Marks an error as a wrong call, which exits with status 2.
+#[derive(Debug)]
+struct WrongCall(String);
+
+impl std::fmt::Display for WrongCall {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for WrongCall {}
+
+fn wrong_call(cause: impl std::fmt::Display) -> anyhow::Error {
+    WrongCall(format!("{cause:#}")).into()
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+fn note(line: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn main() -> ExitCode {
+    let Cli { command, log_format } = Cli::parse();
+    ntown_common::logging::start(log_format == LogFormat::Json, command.log_level());
+    let Err(error) = command.run() else { return ExitCode::SUCCESS };
+    if error.downcast_ref::<std::io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    match log_format {
+        LogFormat::Json if tracing::enabled!(tracing::Level::ERROR) => tracing::error!("{error:#}"),
+        _ => note(format_args!("error: {error:#}")),
+    }
+    ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
+}

@@ -189,13 +189,13 @@ impl Scheduler {
         Ok(())
     }
 
-    /// For a process that works on one run: the latest with this spec that is not cancelled. No
-    /// other run gets workers from now on, and none of them changes in the store.
+    /// For a process that works on one run at a time: the latest with this spec that is not
+    /// cancelled. No other stored run gets workers, and none of them changes in the store.
     pub fn single_out(&mut self, spec: &RunSpec) -> Option<RunId> {
         let matches = |run: &Run| run.spec == *spec && run.status.state() != RunState::Cancelled;
         let id = self.runs.iter().rev().find(|(_, run)| matches(run)).map(|(&id, _)| id);
-        self.runs.retain(|&other, _| Some(other) == id);
-        self.running.retain(|&other| Some(other) == id);
+        let is_running = |id: &RunId| self.runs[id].status.state() == RunState::Running;
+        self.running = id.filter(is_running).into_iter().collect();
         self.choose_served();
         id
     }

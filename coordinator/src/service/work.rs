@@ -140,7 +140,7 @@ async fn listen(
                 answer();
             }
             Some(Kind::Failed(failed)) => {
-                drop(engine.step(|scheduler| scheduler.fail(failed.lease, &failed.reason)))
+                engine.step(|scheduler| scheduler.fail(failed.lease, &failed.reason));
             }
             Some(Kind::Leaving(_)) => return None,
             Some(Kind::Hello(_)) | None => {}

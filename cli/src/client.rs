@@ -1,0 +1,177 @@
+//! Calls to a coordinator, repeated across its restarts where that is safe.
+
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, ensure};
+use ntown_common::connect::{Connection, Dialer, explain, is_transient};
+use ntown_common::pb::{self, coordinator_client::CoordinatorClient};
+use ntown_common::row::{Assembler, Row};
+use ntown_common::spec::has_ended;
+use tokio::time::{Instant, sleep, timeout};
+use tonic::{Code, Response, Status, Streaming};
+
+use crate::progress::Progress;
+use crate::{note, wrong_call};
+
+const RETRY_INTERVAL: Duration = Duration::from_millis(250);
+/// How long a command that is not there to wait still waits for a lost coordinator.
+const SHORT_PATIENCE: Duration = Duration::from_secs(60);
+const FIRST_ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
+
+pub struct Client {
+    dialer: Dialer,
+    pub api: CoordinatorClient<Connection>,
+}
+
+impl Client {
+    /// Fails at once if no coordinator answers, so that later silence can be taken as a restart.
+    pub async fn connect(dialer: Dialer) -> Result<Client> {
+        const ADVICE: &str =
+            "Start one with `ntown coordinator`, or give its address with --coordinator";
+        let connection = dialer.connect().await.map_err(|error| anyhow!("{error:#}. {ADVICE}"))?;
+        let mut api = CoordinatorClient::new(connection);
+        let answer = timeout(FIRST_ANSWER_TIMEOUT, api.get_run(pb::RunRequest { run: 0 })).await;
+        match answer.unwrap_or_else(|_| Err(Status::unavailable("no answer came"))) {
+            Err(status) if status.code() == Code::Unauthenticated => Err(refusal(status)),
+            Err(status) if status.code() != Code::NotFound => Err(anyhow!(
+                "{}. Check the address, and whether the coordinator needs --tls-ca or --tls-cert",
+                explain(&status)
+            )),
+            _ => Ok(Client { dialer, api }),
+        }
+    }
+
+    /// Connects again after a failed call, and checks that `run` still means the same run.
+    async fn recover(
+        &mut self,
+        status: Status,
+        run: Option<&pb::Run>,
+        patience: Duration,
+    ) -> Result<()> {
+        if !is_transient(&status) {
+            return Err(refusal(status));
+        }
+        note(format_args!("{}: trying again", explain(&status)));
+        let lost_at = Instant::now();
+        loop {
+            sleep(RETRY_INTERVAL).await;
+            ensure!(lost_at.elapsed() < patience, "the coordinator did not come back");
+            let Ok(connection) = self.dialer.connect().await else { continue };
+            self.api = CoordinatorClient::new(connection);
+            match self.api.get_run(pb::RunRequest { run: run.map_or(0, |run| run.id) }).await {
+                Err(status) if is_transient(&status) => {}
+                answer => {
+                    let Some(run) = run else { return Ok(()) };
+                    return same_store(run, answer.map_err(refusal)?.get_ref());
+                }
+            }
+        }
+    }
+
+    /// Makes one run, however often the reply is lost.
+    pub async fn submit(&mut self, mut request: pb::SubmitRequest) -> Result<pb::Run> {
+        if request.request_id.is_empty() {
+            request.request_id = format!("{:032x}", fastrand::u128(..));
+        }
+        loop {
+            match self.api.submit(request.clone()).await {
+                Ok(run) => return Ok(run.into_inner()),
+                Err(status) if !is_transient(&status) => return Err(refusal(status)),
+                Err(status) => self.recover(status, None, SHORT_PATIENCE).await.map_err(|error| {
+                    let id = &request.request_id;
+                    anyhow!("{error}. The run may be stored: repeat the command with --request-id {id}")
+                })?,
+            }
+        }
+    }
+
+    pub async fn describe(&mut self, run: u64) -> Result<pb::Run> {
+        Ok(self.api.get_run(pb::RunRequest { run }).await.map_err(refusal)?.into_inner())
+    }
+
+    /// Follows a run until it has ended.
+    pub async fn watch(&mut self, mut run: pb::Run, progress: &mut Progress) -> Result<pb::Run> {
+        let mut updates = None;
+        while !has_ended(run.state()) {
+            progress.show(&run);
+            let request = self.api.watch(pb::RunRequest { run: run.id });
+            match next(&mut updates, request).await {
+                Ok(Some(update)) => run = same_store(&run, &update).map(|()| update)?,
+                broken => {
+                    let status = broken
+                        .err()
+                        .unwrap_or_else(|| Status::unavailable("the coordinator hung up"));
+                    updates = None;
+                    self.recover(status, Some(&run), Duration::MAX).await?;
+                }
+            }
+        }
+        Ok(run)
+    }
+
+    /// Gives `take` the settled rows from size `from_n` on, until it returns false.
+    pub async fn each_row(
+        &mut self,
+        run: &pb::Run,
+        from_n: u64,
+        with_shapes: bool,
+        mut take: impl FnMut(Row) -> Result<bool>,
+    ) -> Result<()> {
+        let (mut messages, mut assembler, mut last) = (None, Assembler::default(), None);
+        loop {
+            let from_n = last.map_or(from_n, |(n, _)| n);
+            let request = self.api.results(pb::ResultsRequest { run: run.id, from_n, with_shapes });
+            match next(&mut messages, request).await {
+                Ok(None) => return Ok(()),
+                Ok(Some(message)) => {
+                    let is_new = |row: &Row| Some((row.n, row.objective)) > last;
+                    let Some(row) = assembler.push(message)?.filter(is_new) else { continue };
+                    last = Some((row.n, row.objective));
+                    if !take(row)? {
+                        return Ok(());
+                    }
+                }
+                Err(status) => {
+                    (messages, assembler) = (None, Assembler::default());
+                    self.recover(status, Some(run), SHORT_PATIENCE).await?;
+                }
+            }
+        }
+    }
+}
+
+/// The next message of a stream, which `open` starts if it is not open.
+async fn next<T>(
+    stream: &mut Option<Streaming<T>>,
+    open: impl Future<Output = Result<Response<Streaming<T>>, Status>>,
+) -> Result<Option<T>, Status> {
+    match stream {
+        Some(stream) => stream.message().await,
+        None => stream.insert(open.await?.into_inner()).message().await,
+    }
+}
+
+/// Every message of a stream.
+pub async fn collect<T>(call: Result<Response<Streaming<T>>, Status>) -> Result<Vec<T>> {
+    let (mut stream, mut items) = (call.map_err(refusal)?.into_inner(), Vec::new());
+    while let Some(item) = stream.message().await.map_err(refusal)? {
+        items.push(item);
+    }
+    Ok(items)
+}
+
+fn same_store(before: &pb::Run, now: &pb::Run) -> Result<()> {
+    ensure!(
+        before.store == now.store,
+        "the coordinator came back with another data folder, so its run {} is not this run",
+        before.id
+    );
+    Ok(())
+}
+
+pub fn refusal(status: Status) -> anyhow::Error {
+    match status.code() {
+        Code::InvalidArgument => wrong_call(explain(&status)),
+        _ => anyhow!(explain(&status)),
+    }
+}

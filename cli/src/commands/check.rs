@@ -1,0 +1,66 @@
+use std::fs::File;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use ntown_common::sizes::Sizes;
+use ntown_common::spec::RunSpec;
+use ntown_solver::{Method, Objective};
+
+use crate::options::Machine;
+use crate::output::{Cell, GAP_NAMES, Table, TableFormat, gap_cells, mean_distance};
+use crate::solver::least_costs;
+use crate::{note, points};
+
+#[derive(Args)]
+pub struct Check {
+    /// A table of x and y, JSON pairs, an (x, y) list, a picture of # and ., or what ntown exports.
+    /// Standard input is - or no FILE. The limits are 256 MiB and coordinates within ±10⁹
+    file: Option<PathBuf>,
+    #[arg(long, default_value = "table")]
+    format: TableFormat,
+    #[command(flatten)]
+    machine: Machine,
+}
+
+impl Check {
+    pub async fn run(self) -> Result<()> {
+        let figures = match self.file.as_deref().filter(|&path| path != Path::new("-")) {
+            Some(path) => {
+                let read = File::open(path).map_err(Into::into).and_then(points::read);
+                read.with_context(|| format!("cannot read {}", path.display()))?
+            }
+            None => {
+                if std::io::stdin().is_terminal() {
+                    note("reading points from the terminal: end with Ctrl-D");
+                }
+                points::read(std::io::stdin()).context("cannot read standard input")?
+            }
+        };
+        let mut sizes: Vec<u64> = figures.iter().map(points::Figure::size).collect();
+        sizes.dedup();
+        let spec = RunSpec::new(Sizes::of(sizes)?, &Objective::ALL, Method::default())?;
+        let optima = least_costs(&spec, &self.machine).await?;
+        let own = ["shape", "n", "objective", "cost", "cost_x3", "mean_distance"];
+        let mut table = Table::new(self.format, &[&own[..], &GAP_NAMES, &["optimal"]].concat());
+        for (number, figure) in (1u64..).zip(&figures) {
+            for objective in Objective::ALL {
+                let (n, cost_x3) = (figure.size(), figure.cost_x3(objective));
+                let optimum_x3 = *optima.get(&(n, objective)).context("an optimum is missing")?;
+                let mut cells = vec![
+                    number.into(),
+                    n.into(),
+                    objective.name().into(),
+                    Cell::Thirds(cost_x3),
+                    Cell::Exact(cost_x3),
+                    mean_distance(n, objective, cost_x3),
+                ];
+                cells.extend(gap_cells(cost_x3, optimum_x3)?);
+                cells.push(Cell::Flag(cost_x3 == optimum_x3));
+                table.push(cells)?;
+            }
+        }
+        table.finish()
+    }
+}

@@ -1,0 +1,193 @@
+use std::io::{ErrorKind, Write};
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail};
+use clap::Args;
+use ntown_common::VERSION;
+use ntown_common::connect::DEFAULT_ADDRESS;
+use ntown_common::text::printable;
+use ntown_common::token::Token;
+use ntown_coordinator::{Engine, Settings, service};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use tokio::net::TcpListener;
+use tonic::transport::{Certificate, Identity, ServerTlsConfig};
+use tracing::{info, warn};
+
+use super::worker::host_name;
+use crate::options::{Memory, parse_seconds, read_pem};
+use crate::{signals, wrong_call};
+
+#[derive(Args)]
+pub struct Coordinator {
+    /// Where runs and results are kept: an ntown store, or a new or empty folder
+    #[arg(long, value_name = "DIR")]
+    data_dir: PathBuf,
+    /// The address to listen on. Port 0 takes any free one
+    #[arg(long, value_name = "ADDR", default_value = DEFAULT_ADDRESS)]
+    listen: String,
+    /// Write the address to this file, for --coordinator-file. Only its owner can read it
+    #[arg(long, value_name = "FILE")]
+    address_file: Option<PathBuf>,
+    /// The host in that file [default: the one in --listen, or this machine's name for 0.0.0.0]
+    #[arg(long, value_name = "HOST", requires = "address_file")]
+    advertise: Option<String>,
+    /// Serve Prometheus metrics on this address, at /metrics
+    #[arg(long, value_name = "ADDR")]
+    metrics: Option<String>,
+    #[command(flatten)]
+    memory: Memory,
+    /// How long a task should take
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = parse_seconds)]
+    task_seconds: f64,
+    /// Drop a worker that is silent for this long
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
+    worker_timeout: f64,
+    /// Take back a task that makes no progress for this long
+    #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
+    stall_timeout: f64,
+
+    /// A file with the token that every call must show. Without one, NTOWN_TOKEN holds it
+    #[arg(
+        long,
+        value_name = "FILE",
+        env = "NTOWN_TOKEN_FILE",
+        hide_env_values = true,
+        help_heading = "Access"
+    )]
+    token_file: Option<PathBuf>,
+    /// Listen beyond loopback with no token. Anyone who can connect may then forge or delete results
+    #[arg(long, help_heading = "Access")]
+    insecure: bool,
+    /// Serve TLS with this PEM certificate chain
+    #[arg(long, value_name = "FILE", requires = "tls_key", help_heading = "Access")]
+    tls_cert: Option<PathBuf>,
+    /// Its PEM key
+    #[arg(long, value_name = "FILE", requires = "tls_cert", help_heading = "Access")]
+    tls_key: Option<PathBuf>,
+    /// Ask every client for a certificate that this PEM authority has signed
+    #[arg(long, value_name = "FILE", requires = "tls_cert", help_heading = "Access")]
+    tls_client_ca: Option<PathBuf>,
+}
+
+impl Coordinator {
+    pub async fn run(self) -> Result<()> {
+        let stop = signals::stop_request()?;
+        let (token, tls) = (Token::load(self.token_file.as_deref())?, self.tls()?);
+        let listener = self.bind(&self.listen, "--listen", token.is_some()).await?;
+        let metrics = match &self.metrics {
+            Some(address) => Some(self.bind(address, "--metrics", token.is_some()).await?),
+            None => None,
+        };
+        // Each worker takes two sockets, and the usual soft limit is 1024.
+        let files = getrlimit(Resource::Nofile).maximum;
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: files, maximum: files });
+
+        let engine = Engine::open(&Settings {
+            data_dir: Some(self.data_dir.clone()),
+            memory: self.memory.budget(),
+            task_seconds: self.task_seconds,
+            worker_timeout: self.worker_timeout,
+            stall_timeout: self.stall_timeout,
+        })?;
+        if let Some(listener) = metrics {
+            info!(address = %listener.local_addr()?, "serving metrics");
+            tokio::spawn(service::serve_metrics(engine.clone(), listener, token.clone()));
+        }
+        let (address, has_token, has_tls) =
+            (listener.local_addr()?, token.is_some(), tls.is_some());
+        let server = service::server(engine.clone(), listener, token, tls).await?;
+        let _published = self
+            .address_file
+            .as_deref()
+            .map(|file| AddressFile::write(file, self.advertised(address)))
+            .transpose()?;
+        info!(%address, data_dir = %self.data_dir.display(), token = has_token, tls = has_tls, version = VERSION, "coordinator listening");
+        tokio::select! {
+            served = server => served.context("the server stopped")?,
+            failure = engine.failure() => bail!("{failure}. Mend the cause and start the coordinator again: its runs carry on"),
+            () = stop => info!("stopping: unfinished runs carry on at the next start"),
+        }
+        engine.flush().await.map_err(|cause| {
+            anyhow!("the last finished tasks are not stored, and will be redone: {cause}")
+        })
+    }
+
+    fn tls(&self) -> Result<Option<ServerTlsConfig>> {
+        let Some((cert, key)) = self.tls_cert.as_deref().zip(self.tls_key.as_deref()) else {
+            return Ok(None);
+        };
+        let tls =
+            ServerTlsConfig::new().identity(Identity::from_pem(read_pem(cert)?, read_pem(key)?));
+        Ok(Some(match &self.tls_client_ca {
+            Some(authority) => tls.client_ca_root(Certificate::from_pem(read_pem(authority)?)),
+            None => tls,
+        }))
+    }
+
+    async fn bind(&self, text: &str, option: &str, has_token: bool) -> Result<TcpListener> {
+        let shown = printable(text);
+        let addresses: Vec<SocketAddr> = tokio::net::lookup_host(text)
+            .await
+            .map_err(|error| {
+                wrong_call(format!(
+                    "cannot listen on '{shown}': {error}. Give {option} as host:port"
+                ))
+            })?
+            .collect();
+        if !has_token && !addresses.iter().all(|address| address.ip().to_canonical().is_loopback())
+        {
+            if !self.insecure {
+                return Err(wrong_call(format!(
+                    "other machines can reach {shown}, so it needs a token: set NTOWN_TOKEN or give --token-file. --insecure lets everyone in"
+                )));
+            }
+            warn!("{shown} is open to everyone who can reach it");
+        }
+        TcpListener::bind(&addresses[..]).await.map_err(|error| match error.kind() {
+            ErrorKind::AddrInUse => anyhow!(
+                "{shown} is in use. Stop what listens there, or give another port with {option}"
+            ),
+            _ => anyhow!("cannot listen on {shown}: {error}. Give another address with {option}"),
+        })
+    }
+
+    fn advertised(&self, address: SocketAddr) -> String {
+        let host = self.advertise.clone().or_else(|| address.ip().is_unspecified().then(host_name));
+        match host {
+            Some(host) if host.contains(':') && !host.starts_with('[') => {
+                format!("[{host}]:{}\n", address.port())
+            }
+            Some(host) => format!("{host}:{}\n", address.port()),
+            None => format!("{address}\n"),
+        }
+    }
+}
+
+/// Removed at a clean stop, so that no worker shows its token to the next user of the port.
+struct AddressFile<'a> {
+    path: &'a Path,
+    content: String,
+}
+
+impl AddressFile<'_> {
+    fn write(path: &Path, content: String) -> Result<AddressFile<'_>> {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let replace = || {
+            // A temporary file is the owner's alone, and nobody sees it half written.
+            let mut file = tempfile::NamedTempFile::new_in(folder.unwrap_or(Path::new(".")))?;
+            file.write_all(content.as_bytes())?;
+            file.persist(path).map_err(|error| error.error)
+        };
+        replace().with_context(|| format!("cannot write the address to {}", path.display()))?;
+        Ok(AddressFile { path, content })
+    }
+}
+
+impl Drop for AddressFile<'_> {
+    fn drop(&mut self) {
+        if std::fs::read_to_string(self.path).is_ok_and(|content| content == self.content) {
+            let _ = std::fs::remove_file(self.path);
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The command line.
+
+mod approx;
+mod check;
+mod coordinator;
+mod draw;
+mod inspect;
+mod plot;
+mod run;
+mod solve;
+mod worker;
+
+use anyhow::{Context, Result};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
+use ntown_coordinator::scheduler::Action;
+use tracing::Level;
+
+/// The coordinator only moves bytes, so more threads would not help it.
+const MAX_NETWORK_THREADS: usize = 8;
+
+/// Proven optimal n-towns and n-block cities: n grid points, or unit squares, with the least sum
+/// of pairwise Manhattan distances
+#[derive(Parser)]
+#[command(name = "ntown", version, max_term_width = 100)]
+#[command(
+    after_help = "Examples:\n  ntown solve 1..80\n  ntown draw 72 --objective both\n  ntown help submit"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The form of the logs on standard error. RUST_LOG filters them
+    #[arg(
+        long,
+        global = true,
+        default_value = "text",
+        value_name = "FORMAT",
+        env = "NTOWN_LOG_FORMAT",
+        hide_env_values = true,
+        help_heading = "Logs"
+    )]
+    pub log_format: LogFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find the least cost and every optimal shape, on this machine
+    #[command(
+        after_help = "Examples:\n  ntown solve 1..80 --objective both\n  ntown solve 1e9 --format json\n  ntown solve 1..100000 --data-dir run --format bfile > b.txt\n  ntown solve 1..500 --verify"
+    )]
+    Solve(solve::Solve),
+    /// Show every optimal shape, in the terminal or as SVG, or export its points
+    #[command(
+        after_help = "Examples:\n  ntown draw 2..21\n  ntown draw 72 --objective both --axes --output 72.svg\n  ntown draw 1e8 --continuous --output large.svg\n  ntown draw 40 --format points\n  ntown draw 100..120 --run 1"
+    )]
+    Draw(draw::Draw),
+    /// Compare your own set of grid points with the optimum
+    #[command(
+        after_help = "Examples:\n  ntown check points.csv\n  echo '(0,0) (1,0) (2,0) (1,1)' | ntown check -\n  printf '.#.\\n###\\n.#.\\n' | ntown check -"
+    )]
+    Check(check::Check),
+    /// Plot the convergence of Φ and Ψ, and the residuals, as SVG
+    #[command(
+        after_help = "Examples:\n  ntown plot 10..1000 --output plot.svg\n  ntown plot --run 1 --kind residuals --output residuals.svg"
+    )]
+    Plot(plot::Plot),
+    /// Run two fast heuristics, whose results are not proven
+    #[command(
+        after_help = "Examples:\n  ntown approx 1..40 --gap\n  ntown approx 1e12 --heuristic disc"
+    )]
+    Approx(approx::Approx),
+    /// Keep runs in a data folder, and share them out among workers
+    #[command(
+        after_help = "Examples:\n  ntown coordinator --data-dir data\n  ntown coordinator --data-dir data --listen 0.0.0.0:7171 --token-file token"
+    )]
+    Coordinator(coordinator::Coordinator),
+    /// Compute tasks for a coordinator
+    #[command(
+        after_help = "Examples:\n  ntown worker\n  ntown worker --coordinator head:7171 --token-file token --exit-when-idle 600"
+    )]
+    Worker(worker::Worker),
+    /// Start a run on the coordinator, and print its id
+    #[command(
+        after_help = "Examples:\n  ntown submit 1..100000 --objective both --name table\n  ntown submit 1e10 --wait --format json"
+    )]
+    Submit(run::Submit),
+    /// List the coordinator's runs
+    #[command(after_help = "Examples:\n  ntown runs\n  ntown runs --format json")]
+    Runs(inspect::Listing),
+    /// List the connected workers
+    #[command(after_help = "Examples:\n  ntown workers\n  ntown workers --format csv")]
+    Workers(inspect::Listing),
+    /// Describe a run
+    #[command(after_help = "Examples:\n  ntown status 1\n  ntown status 1 --format json")]
+    Status(inspect::Status),
+    /// Follow a run to its end. The exit status is 0 only if it finished
+    #[command(after_help = "Example:\n  ntown watch 1 && ntown results 1")]
+    Watch(run::Watch),
+    /// Print the sizes that a run has settled so far
+    #[command(
+        after_help = "Examples:\n  ntown results 1 --format csv --measures\n  ntown results 1 --objective city --format bfile"
+    )]
+    Results(run::Results),
+    /// Recompute a run's costs from its shapes, and solve it again by a second method
+    #[command(
+        after_help = "Examples:\n  ntown verify 1\n  ntown verify 1 --up-to 2000 --sample 20 --on-cluster"
+    )]
+    Verify(run::Verify),
+    /// Take a run off the workers, and keep its progress
+    #[command(after_help = "Example:\n  ntown pause 1")]
+    Pause(run::Target),
+    /// Continue a paused or failed run
+    #[command(after_help = "Example:\n  ntown resume 1")]
+    Resume(run::Target),
+    /// End a run for good. Its settled sizes stay readable
+    #[command(after_help = "Example:\n  ntown cancel 1")]
+    Cancel(run::Target),
+    /// Remove a run and its results
+    #[command(after_help = "Example:\n  ntown delete 1")]
+    Delete(run::Target),
+    /// Ask whether the coordinator is serving. It needs no token
+    #[command(after_help = "Example:\n  ntown health --coordinator head:7171")]
+    Health(inspect::Health),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Examples:\n  source <(ntown completions bash)\n  ntown completions fish > ~/.config/fish/completions/ntown.fish"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    pub fn log_level(&self) -> Level {
+        match self {
+            Command::Coordinator(_) | Command::Worker(_) => Level::INFO,
+            _ => Level::WARN,
+        }
+    }
+
+    pub fn run(self) -> Result<()> {
+        let threads = match self {
+            Command::Coordinator(_) => std::thread::available_parallelism().map_or(1, usize::from),
+            _ => 1,
+        };
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(threads.min(MAX_NETWORK_THREADS))
+            .enable_all()
+            .build()
+            .context("cannot start threads")?;
+        let outcome = runtime.block_on(self.execute());
+        // A name look-up or a read from disk may still hang, and must not hold up the exit.
+        runtime.shutdown_background();
+        outcome
+    }
+
+    async fn execute(self) -> Result<()> {
+        match self {
+            Command::Solve(command) => command.run().await,
+            Command::Draw(command) => command.run().await,
+            Command::Check(command) => command.run().await,
+            Command::Plot(command) => command.run().await,
+            Command::Approx(command) => command.run().await,
+            Command::Coordinator(command) => command.run().await,
+            Command::Worker(command) => command.run().await,
+            Command::Submit(command) => command.run().await,
+            Command::Runs(listing) => listing.runs().await,
+            Command::Workers(listing) => listing.workers().await,
+            Command::Status(command) => command.run().await,
+            Command::Watch(command) => command.run().await,
+            Command::Results(command) => command.run().await,
+            Command::Verify(command) => command.run().await,
+            Command::Pause(target) => target.control(Action::Pause).await,
+            Command::Resume(target) => target.control(Action::Resume).await,
+            Command::Cancel(target) => target.control(Action::Cancel).await,
+            Command::Delete(target) => target.control(Action::Delete).await,
+            Command::Health(command) => command.run().await,
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "ntown", &mut script);
+                crate::output::write(None, &String::from_utf8_lossy(&script))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_has_examples_that_parse() {
+        Cli::command().debug_assert();
+        for command in Cli::command().get_subcommands() {
+            let help = command.get_after_help().unwrap().to_string();
+            let calls = help.split(['\n', '|', '&', '(', ')', '>']).map(str::trim);
+            let calls: Vec<_> = calls.filter(|call| call.starts_with("ntown ")).collect();
+            assert!(!calls.is_empty(), "{}", command.get_name());
+            for call in calls {
+                assert!(Cli::try_parse_from(call.split(' ')).is_ok(), "{call}");
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use ntown_common::row::Row;
+use ntown_common::sizes::MAX_SIZES;
+
+use crate::options::{Objectives, Source};
+use crate::output::{self, PSI, normalised, residual};
+use crate::picture::{Chart, charts_as_svg, check_svg_name};
+use crate::wrong_call;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Kind {
+    /// Φ of towns and Ψ of cities, which both tend to ψ
+    Convergence,
+    /// (cost − ψn^2.5/2) / n^1.5
+    Residuals,
+    /// One above the other
+    Both,
+}
+
+#[derive(Args)]
+pub struct Plot {
+    #[arg(long, default_value = "both")]
+    kind: Kind,
+    /// The SVG file to write [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    source: Source,
+}
+
+impl Plot {
+    pub async fn run(self) -> Result<()> {
+        if self.output.is_none() && std::io::stdout().is_terminal() {
+            return Err(wrong_call("a plot is SVG: name a file with --output plot.svg"));
+        }
+        check_svg_name(self.output.as_deref())?;
+        let mut convergence =
+            Chart::new("2 · cost / n^2.5", ["Φ of towns", "Ψ of cities"], &[(PSI, "ψ")]);
+        let fits = [(output::TOWN_FIT, "fit of 2011"), (output::CITY_FIT_X3 / 3.0, "fit of 2011")];
+        let mut residuals = Chart::new("(cost − ψ n^2.5 / 2) / n^1.5", ["towns", "cities"], &fits);
+        let take = |Row { n, objective, cost_x3, .. }| {
+            convergence.add(objective, n, normalised(n, cost_x3));
+            residual(n, cost_x3).iter().for_each(|&(value, _)| residuals.add(objective, n, value));
+            Ok(())
+        };
+        self.source.each_row(Objectives::Both, MAX_SIZES, false, take).await?;
+        let charts = match self.kind {
+            Kind::Residuals if residuals.is_empty() => {
+                return Err(wrong_call("the 12 digits of ψ support no residual above n = 10^9"));
+            }
+            Kind::Residuals => vec![residuals],
+            Kind::Both if !residuals.is_empty() => vec![convergence, residuals],
+            _ => vec![convergence],
+        };
+        output::write(self.output.as_deref(), &charts_as_svg(&charts))
+    }
+}

@@ -1,0 +1,48 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+
+use crate::local::Local;
+use crate::note;
+use crate::options::{Machine, Problem};
+use crate::output::ResultOptions;
+use crate::solver::Solver;
+use crate::verification::{Audit, Scope};
+
+#[derive(Args)]
+#[command(mut_group("scope", |group| group.requires("verify")))]
+pub struct Solve {
+    #[command(flatten)]
+    problem: Problem,
+    /// Keep progress in this folder. The same command then continues after any interruption
+    #[arg(long, value_name = "DIR")]
+    data_dir: Option<PathBuf>,
+    /// Show no progress
+    #[arg(long, short)]
+    quiet: bool,
+    #[command(flatten)]
+    machine: Machine,
+    #[command(flatten)]
+    output: ResultOptions,
+    /// Recompute costs from shapes, and solve again by a second method, before printing
+    #[arg(long, help_heading = "Verification")]
+    verify: bool,
+    #[command(flatten)]
+    scope: Scope,
+}
+
+impl Solve {
+    pub async fn run(self) -> Result<()> {
+        let spec = self.problem.spec()?;
+        self.output.check(&spec)?;
+        self.scope.method_for(spec.method)?;
+        let mut solver = Solver::Local(Local::start(&self.machine, self.data_dir)?);
+        let run = solver.solve(&spec, self.quiet).await?;
+        if self.verify {
+            let audit = Audit::of(&mut solver, &run, &self.scope).await?;
+            note(audit.confirm(&mut solver, &self.scope, self.quiet).await?.trim_end());
+        }
+        self.output.print(&mut solver, &run, &spec).await
+    }
+}

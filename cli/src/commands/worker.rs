@@ -1,0 +1,58 @@
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::Args;
+use ntown_common::{VERSION, text};
+use ntown_worker::{Patience, Pool};
+use tokio_util::sync::CancellationToken;
+
+use crate::options::{Connect, Machine, parse_name, parse_seconds};
+use crate::signals;
+
+#[derive(Args)]
+pub struct Worker {
+    /// The name in logs and listings [default: host and process id]
+    #[arg(long, value_parser = parse_name)]
+    name: Option<String>,
+    /// Exit after this long with a coordinator and no task
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    exit_when_idle: Option<f64>,
+    /// Exit after this long without a coordinator
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    exit_when_orphaned: Option<f64>,
+    #[command(flatten)]
+    machine: Machine,
+    #[command(flatten)]
+    connect: Connect,
+}
+
+impl Worker {
+    pub async fn run(self) -> Result<()> {
+        let (requested, stop) = (signals::stop_request()?, CancellationToken::new());
+        let stopper = stop.clone();
+        tokio::spawn(async move {
+            requested.await;
+            stopper.cancel();
+        });
+        let dialer = self.connect.dialer()?;
+        let name = self.name.unwrap_or_else(|| format!("{}-{}", host_name(), std::process::id()));
+        let (threads, memory) = (self.machine.threads(), self.machine.memory.budget());
+        let pool = Pool::start(threads, memory)?;
+        tracing::info!(
+            name = text::printable(&name),
+            threads,
+            memory = text::bytes(memory),
+            version = VERSION,
+            "worker started"
+        );
+        let patience = Patience {
+            idle: self.exit_when_idle.map(Duration::from_secs_f64),
+            orphaned: self.exit_when_orphaned.map(Duration::from_secs_f64),
+        };
+        ntown_worker::serve(&dialer, &pool, &name, patience, &stop).await
+    }
+}
+
+pub(super) fn host_name() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
+}

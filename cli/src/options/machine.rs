@@ -1,0 +1,32 @@
+use clap::Args;
+use ntown_common::MAX_THREADS;
+use ntown_common::memory::{default_budget, parse_budget};
+
+#[derive(Args, Default)]
+pub struct Machine {
+    /// Compute threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_THREADS)))]
+    threads: Option<u32>,
+    #[command(flatten)]
+    pub memory: Memory,
+}
+
+impl Machine {
+    pub fn threads(&self) -> u32 {
+        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
+        self.threads.unwrap_or_else(cores).min(MAX_THREADS)
+    }
+}
+
+#[derive(Args, Default)]
+pub struct Memory {
+    /// Memory budget, such as 256M or 4G [default: half of the machine's or the cgroup's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_budget)]
+    memory: Option<u64>,
+}
+
+impl Memory {
+    pub fn budget(&self) -> u64 {
+        self.memory.unwrap_or_else(default_budget)
+    }
+}

@@ -1,0 +1,34 @@
+//! Groups of options that several commands share.
+
+mod connect;
+mod machine;
+mod problem;
+mod source;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+pub use connect::Connect;
+pub use machine::{Machine, Memory};
+pub use problem::{Objectives, Problem, SIZES_HELP, method_parser, sizes};
+pub use source::Source;
+
+/// Reads a positive number of seconds.
+pub fn parse_seconds(text: &str) -> Result<f64> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse().unwrap_or(f64::NAN);
+    ensure!((0.001..=1e9).contains(&seconds), "write a number of seconds, from 0.001 up");
+    Ok(seconds)
+}
+
+pub fn parse_name(text: &str) -> Result<String> {
+    let most = ntown_common::MAX_NAME_BYTES;
+    ensure!(text.len() <= most, "the limit is {most} bytes");
+    Ok(text.into())
+}
+
+/// Reads a certificate or a key.
+pub fn read_pem(path: &Path) -> Result<String> {
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let text = String::from_utf8(bytes).ok().filter(|text| text.contains("-----BEGIN "));
+    text.with_context(|| format!("{} is not a PEM file", path.display()))
+}

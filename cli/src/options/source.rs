@@ -1,0 +1,88 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+use ntown_common::pb::{self, RunState};
+use ntown_common::row::Row;
+use ntown_common::sizes::parse_span;
+use ntown_common::span::Span;
+use ntown_common::spec::{RunSpec, state_name};
+use ntown_solver::Method;
+
+use super::{Connect, Machine, Objectives, SIZES_HELP, sizes};
+use crate::local::Local;
+use crate::solver::Solver;
+use crate::wrong_call;
+
+/// The results that a picture shows: solved here, or read from a finished run.
+#[derive(Args)]
+pub struct Source {
+    #[arg(required_unless_present = "run", help = SIZES_HELP, value_parser = parse_span, allow_negative_numbers = true)]
+    sizes: Vec<Span>,
+    /// What to show [default: town for draw, both for plot, or all that --run has]
+    #[arg(long)]
+    objective: Option<Objectives>,
+    /// Read a finished run from the coordinator. SIZES then pick from it
+    #[arg(long, conflicts_with = "data_dir")]
+    run: Option<u64>,
+    /// Keep the results in this folder, or reuse those of `solve` with the same sizes and objective
+    #[arg(long, value_name = "DIR")]
+    data_dir: Option<PathBuf>,
+    #[command(flatten)]
+    machine: Machine,
+    #[command(flatten)]
+    connect: Connect,
+}
+
+impl Source {
+    /// Refuses more than `most_sizes` before it solves anything.
+    pub async fn each_row(
+        &self,
+        default: Objectives,
+        most_sizes: u64,
+        with_shapes: bool,
+        mut take: impl FnMut(Row) -> Result<()>,
+    ) -> Result<()> {
+        let limited = |spec: RunSpec| match spec.sizes.count() <= most_sizes {
+            true => Ok(spec),
+            false => Err(wrong_call(format!("one picture shows at most {most_sizes} sizes"))),
+        };
+        let Some(id) = self.run else {
+            let objectives = self.objective.unwrap_or(default).list();
+            let spec = RunSpec::new(sizes(&self.sizes)?, objectives, Method::default());
+            let spec = limited(spec.map_err(wrong_call)?)?;
+            let mut solver = Solver::Local(Local::start(&self.machine, self.data_dir.clone())?);
+            let run = solver.solve(&spec, false).await?;
+            return solver.each_row(&run, Span::ALL, with_shapes, take).await;
+        };
+        let mut client = self.connect.client().await?;
+        let run = client.describe(id).await?;
+        let wanted = limited(self.pick_from(&run)?)?;
+        let window = Span::new(wanted.sizes.spans()[0].first, wanted.sizes.largest());
+        let pick = |row: Row| match wanted.sizes.contains(row.n)
+            && wanted.objectives.contains(&row.objective)
+        {
+            true => take(row),
+            false => Ok(()),
+        };
+        Solver::Cluster(client).each_row(&run, window, with_shapes, pick).await
+    }
+
+    fn pick_from(&self, run: &pb::Run) -> Result<RunSpec> {
+        let (id, whole) = (run.id, RunSpec::from_pb(run.spec.as_ref())?);
+        ensure!(
+            run.state() == RunState::Finished,
+            "run {id} is {}, not finished: `ntown watch {id}` waits for it",
+            state_name(run.state())
+        );
+        let picked = if self.sizes.is_empty() { whole.sizes.clone() } else { sizes(&self.sizes)? };
+        let objectives = self.objective.map_or(&whole.objectives[..], |chosen| chosen.list());
+        let present: u64 = picked.spans().iter().map(|&span| whole.sizes.count_within(span)).sum();
+        ensure!(
+            present == picked.count()
+                && objectives.iter().all(|one| whole.objectives.contains(one)),
+            "run {id} does not have all of that: it solved {whole}"
+        );
+        RunSpec::new(picked, objectives, whole.method)
+    }
+}

@@ -1,0 +1,64 @@
+//! What a gallery shows: one panel for each optimal shape, with its caption.
+
+use ntown_common::row::Row;
+use ntown_solver::{Objective, Shape};
+
+use crate::output::with_thirds;
+
+pub const TITLE_START: &str = "n = ";
+
+pub struct Panel {
+    pub shape: Shape,
+    /// The objectives for which it is optimal, with their costs.
+    pub costs: Vec<(Objective, u128)>,
+    /// For a city that is no optimal town: the optimal town most like it.
+    pub town: Option<Shape>,
+}
+
+impl Panel {
+    pub(super) fn caption(&self) -> Vec<String> {
+        let costs =
+            self.costs.iter().map(|(objective, x3)| format!("{objective} {}", with_thirds(*x3)));
+        [format!("{TITLE_START}{}", self.shape.size())].into_iter().chain(costs).collect()
+    }
+
+    /// The shapes that the picture must have room for.
+    pub(super) fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        [&self.shape].into_iter().chain(&self.town)
+    }
+}
+
+pub fn panels(rows: &[Row]) -> Vec<Panel> {
+    let mut all = Vec::new();
+    for same_size in rows.chunk_by(|a, b| a.n == b.n) {
+        let towns = same_size
+            .iter()
+            .filter(|row| row.objective == Objective::Town)
+            .flat_map(|row| &row.shapes);
+        let mut shapes: Vec<&Shape> = Vec::new();
+        for shape in same_size.iter().flat_map(|row| &row.shapes) {
+            if !shapes.contains(&shape) {
+                shapes.push(shape);
+            }
+        }
+        for shape in shapes {
+            let optimal_for = same_size.iter().filter(|row| row.shapes.contains(shape));
+            let costs: Vec<_> = optimal_for.map(|row| (row.objective, row.cost_x3)).collect();
+            // The city is the one turned, so that the town looks as it does in its own panel.
+            let pairs = towns
+                .clone()
+                .flat_map(|town| [shape.clone(), shape.transposed()].map(|city| (city, town)));
+            let closest = pairs
+                .filter(|_| costs[0].0 == Objective::City)
+                .max_by_key(|(city, town)| overlap(city, town));
+            let (shape, town) =
+                closest.map_or((shape.clone(), None), |(city, town)| (city, Some(town.clone())));
+            all.push(Panel { shape, costs, town });
+        }
+    }
+    all
+}
+
+fn overlap(a: &Shape, b: &Shape) -> u64 {
+    a.columns().iter().zip(b.columns()).map(|(a, b)| u64::from(*a.min(b))).sum()
+}

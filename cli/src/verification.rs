@@ -1,0 +1,241 @@
+//! Checks a run: each cost against its shapes, and each result against a second method.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use anyhow::{Result, bail};
+use clap::Args;
+use ntown_common::pb;
+use ntown_common::row::Row;
+use ntown_common::sizes::{Sizes, parse_number};
+use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
+use ntown_common::text::grouped;
+use ntown_solver::engine::recount_cost_x3;
+use ntown_solver::{Method, Objective};
+
+use crate::options::method_parser;
+use crate::solver::Solver;
+use crate::{note, wrong_call};
+
+/// A second solve that may take longer than this is announced.
+const LONG_SECONDS: f64 = 120.0;
+const MAX_SHOWN_FAULTS: usize = 10;
+const MAX_SHOWN_COLUMNS: usize = 400;
+
+/// Which sizes are solved again, and how.
+#[derive(Args)]
+#[group(id = "scope")]
+#[command(next_help_heading = "Verification")]
+pub struct Scope {
+    /// The second method [default: dp for a run of branch, otherwise branch]
+    #[arg(long, value_name = "METHOD", value_parser = method_parser())]
+    by: Option<Method>,
+    /// Solve again only the sizes up to this one [default: all that the second method takes]
+    #[arg(long, value_name = "N", value_parser = parse_number)]
+    up_to: Option<u64>,
+    /// Also solve again this many larger sizes, drawn at random
+    #[arg(long, value_name = "COUNT", requires = "up_to", value_parser = clap::value_parser!(u32).range(..=1000))]
+    sample: Option<u32>,
+    /// The seed of that sample [default: 1]
+    #[arg(long, requires = "sample")]
+    seed: Option<u64>,
+}
+
+impl Scope {
+    pub fn method_for(&self, first: Method) -> Result<Method> {
+        match self.by {
+            Some(method) if method == first => {
+                Err(wrong_call(format!("the run used {first}: give --by another method")))
+            }
+            Some(method) => Ok(method),
+            None if first == Method::Branch => Ok(Method::Dp),
+            None => Ok(Method::Branch),
+        }
+    }
+
+    /// Of the settled sizes that the second method takes, those to solve again.
+    fn choose(&self, reachable: Vec<u64>) -> Vec<u64> {
+        let (mut chosen, mut larger): (Vec<u64>, Vec<u64>) =
+            reachable.into_iter().partition(|&n| self.up_to.is_none_or(|last| n <= last));
+        fastrand::Rng::with_seed(self.seed.unwrap_or(1)).shuffle(&mut larger);
+        chosen.extend(larger.into_iter().take(self.sample.unwrap_or(0) as usize));
+        chosen
+    }
+}
+
+/// A run whose costs are recomputed, with the rows that a second method could confirm.
+pub struct Audit {
+    spec: RunSpec,
+    second: Method,
+    rows: u64,
+    shapes: u64,
+    reachable: BTreeMap<(u64, Objective), Row>,
+    faults: Vec<String>,
+}
+
+impl Audit {
+    pub async fn of(solver: &mut Solver, run: &pb::Run, scope: &Scope) -> Result<Audit> {
+        let spec = RunSpec::from_pb(run.spec.as_ref())?;
+        let mut audit = Audit::new(scope.method_for(spec.method)?, spec);
+        solver
+            .each_row(run, Span::ALL, true, |row| {
+                audit.recount(row);
+                Ok(())
+            })
+            .await?;
+        Ok(audit)
+    }
+
+    fn new(second: Method, spec: RunSpec) -> Audit {
+        Audit { spec, second, rows: 0, shapes: 0, reachable: BTreeMap::new(), faults: Vec::new() }
+    }
+
+    fn recount(&mut self, row: Row) {
+        (self.rows, self.shapes) = (self.rows + 1, self.shapes + row.shapes.len() as u64);
+        let counted =
+            row.shapes.iter().map(|shape| (shape.size(), recount_cost_x3(shape, row.objective)));
+        let wrong = counted.clone().find(|&counted| counted != (row.n, row.cost_x3));
+        if let Some((n, cost_x3)) = wrong.or(row.shapes.is_empty().then_some((0, 0))) {
+            self.faults.push(format!(
+                "{} of size {}\n  reported: {}\n  recounted: {n} points, cost_x3 {cost_x3}",
+                row.objective,
+                row.n,
+                answer(&row)
+            ));
+        } else if row.n <= self.second.max_size() {
+            self.reachable.insert((row.n, row.objective), row);
+        }
+    }
+
+    fn compare(&mut self, again: &Row) {
+        if let Some(row) =
+            self.reachable.get(&(again.n, again.objective)).filter(|&row| row != again)
+        {
+            let (first, second) = (self.spec.method, self.second);
+            self.faults.push(format!(
+                "{} of size {}\n  {first}: {}\n  {second}: {}",
+                row.objective,
+                row.n,
+                answer(row),
+                answer(again)
+            ));
+        }
+    }
+
+    /// Solves again with `solver`. Returns the report, or fails with both answers.
+    pub async fn confirm(
+        mut self,
+        solver: &mut Solver,
+        scope: &Scope,
+        quiet: bool,
+    ) -> Result<String> {
+        if self.rows == 0 {
+            bail!("no size is settled yet, so there is nothing to verify");
+        }
+        let mut reachable: Vec<u64> = self.reachable.keys().map(|&(n, _)| n).collect();
+        reachable.dedup();
+        let (chosen, mut confirmed) = (scope.choose(reachable), None);
+        if !chosen.is_empty() {
+            let spec = RunSpec::new(Sizes::of(chosen)?, &self.spec.objectives, self.second)?;
+            announce(&spec);
+            let run = solver.solve(&spec, quiet).await?;
+            solver
+                .each_row(&run, Span::ALL, true, |row| {
+                    self.compare(&row);
+                    Ok(())
+                })
+                .await?;
+            confirmed = Some(spec.sizes);
+        }
+        self.report(confirmed)
+    }
+
+    fn report(self, confirmed: Option<Sizes>) -> Result<String> {
+        if !self.faults.is_empty() {
+            let shown = self.faults[..self.faults.len().min(MAX_SHOWN_FAULTS)].join("\n");
+            bail!(
+                "verification FAILED for {} result(s). Do not use this run.\n{shown}",
+                self.faults.len()
+            );
+        }
+        let (first, second) = (self.spec.method, self.second);
+        let (rows, shapes) = (grouped(self.rows), grouped(self.shapes));
+        let mut report = format!("costs recomputed from shapes: {rows} results, {shapes} shapes\n");
+        let twice = confirmed.as_ref().map_or(0, Sizes::count) * self.spec.objectives.len() as u64;
+        if let Some(sizes) = confirmed {
+            let twice = grouped(twice);
+            writeln!(
+                report,
+                "confirmed by {second}, cost and every shape: {twice} results (n = {sizes})"
+            )?;
+        }
+        let beyond = self.rows - self.reachable.len() as u64;
+        for (count, why) in [
+            (self.reachable.len() as u64 - twice, "left out by --up-to".into()),
+            (beyond, format!("{second} stops at n = {}", grouped(second.max_size()))),
+        ] {
+            if count > 0 {
+                writeln!(report, "proven by {first} alone: {} results ({why})", grouped(count))?;
+            }
+        }
+        Ok(report)
+    }
+}
+
+fn announce(spec: &RunSpec) {
+    let search = spec.method.search();
+    let seconds = match search.profile().answers_smaller {
+        true => search.seconds(spec.sizes.largest()),
+        false => spec.sizes.iter().map(|n| search.seconds(n)).sum(),
+    };
+    if seconds > LONG_SECONDS {
+        let (method, minutes) = (spec.method, grouped((seconds / 60.0) as u64));
+        note(format_args!(
+            "{method} needs roughly {minutes} core-minutes for this. --up-to and --sample shorten it"
+        ));
+    }
+}
+
+fn answer(row: &Row) -> String {
+    let shapes = row.shapes.iter().map(|shape| match shape.columns() {
+        columns if columns.len() <= MAX_SHOWN_COLUMNS => format!(" {columns:?}"),
+        columns => format!(" [{} columns]", columns.len()),
+    });
+    format!("cost_x3 {}, {} shape(s){}", row.cost_x3, row.shape_count, shapes.collect::<String>())
+}
+
+#[cfg(test)]
+mod tests {
+    use ntown_solver::{Shape, solve};
+
+    use super::*;
+
+    fn audit_and_truth() -> (Audit, Row) {
+        let spec = RunSpec::new(Sizes::of([3]).unwrap(), &[], Method::Branch).unwrap();
+        (Audit::new(Method::Dp, spec), Row::from(&solve(3, Objective::Town, Method::Dp).unwrap()))
+    }
+
+    #[test]
+    fn a_missing_tie_fails_and_shows_both_answers() {
+        let (mut audit, truth) = audit_and_truth();
+        audit.recount(Row {
+            shape_count: 1,
+            shapes: vec![Shape::new(vec![3]).unwrap()],
+            ..truth.clone()
+        });
+        audit.compare(&truth);
+        let message = audit.report(None).unwrap_err().to_string();
+        assert!(message.contains("branch: cost_x3 12, 1 shape(s) [3]"), "{message}");
+        assert!(message.contains("dp: cost_x3 12, 2 shape(s) [2, 1] [3]"), "{message}");
+    }
+
+    #[test]
+    fn a_cost_that_its_shapes_do_not_have_fails() {
+        let (mut audit, truth) = audit_and_truth();
+        audit.recount(Row { cost_x3: 9, ..truth });
+        assert!(
+            audit.report(None).unwrap_err().to_string().contains("recounted: 3 points, cost_x3 12")
+        );
+    }
+}
