@@ -1,0 +1,12 @@
+//! The binary, tested from outside, with real processes, sockets and files.
+//!
+//! Tests that need root or IPv6 are ignored by default. `.ci/run` runs them.
+
+mod access;
+mod cluster;
+mod network;
+mod pictures;
+mod solve;
+mod store_faults;
+mod support;
+mod worker_faults;

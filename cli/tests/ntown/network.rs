@@ -1,0 +1,70 @@
+//! Addresses, and networks that fail.
+
+use std::process::Command;
+
+use crate::support::{Cluster, Fault, Proxy, ntown, run, wait_until};
+
+#[test]
+fn a_silent_partition_is_noticed_on_both_sides_and_heals() {
+    let (cluster, problem) = (Cluster::start("--worker-timeout 2"), "4000 --method dp");
+    let proxy = Proxy::start(&cluster, Fault::None);
+    let worker = cluster.worker(&format!("--coordinator {}", proxy.address));
+    let run = cluster.submit(problem);
+    cluster.wait_for_run(run, |run| run.tasks_done > 3);
+    proxy.set(Fault::Partition);
+    cluster.wait_for_log("worker lost: silent");
+    worker.wait_for_log("it has gone silent");
+    assert!(cluster.status(run).detail.contains("waiting for workers"));
+    proxy.set(Fault::None);
+    cluster.assert_ends_right(run, problem);
+}
+
+#[test]
+fn an_unreachable_coordinator_and_a_busy_port_are_named() {
+    // A bound socket that does not listen refuses connections, and keeps others off its port.
+    let closed = tokio::net::TcpSocket::new_v4().unwrap();
+    closed.bind("127.0.0.1:0".parse().unwrap()).unwrap();
+    let address = closed.local_addr().unwrap();
+    for command in ["runs", "watch 1", "submit 5 --wait", "health"] {
+        ntown(&format!("{command} --coordinator {address}"))
+            .fails(1, &format!("cannot reach a coordinator at {address}"));
+    }
+    let cluster = Cluster::start("");
+    cluster
+        .ntown(&format!("coordinator --data-dir other --listen {}", cluster.address()))
+        .fails(1, "is in use");
+    assert!(!cluster.path("other").exists());
+    assert_eq!(
+        ntown(&format!("health --coordinator http://{}/", cluster.address())).success(),
+        "serving\n"
+    );
+}
+
+#[test]
+#[ignore = "needs IPv6 on loopback"]
+fn ipv6_loopback_needs_no_token() {
+    let cluster = Cluster::start("--listen [::1]:0");
+    assert!(cluster.address().starts_with("[::1]:"));
+    let _worker = cluster.worker(&format!("--coordinator {}", cluster.address()));
+    wait_until("the worker", || {
+        cluster.workers().iter().any(|worker| worker.address.starts_with("[::1]"))
+    });
+    cluster.assert_ends_right(cluster.submit("20"), "20");
+}
+
+#[test]
+#[ignore = "replaces /etc/hosts in a mount namespace, which needs root"]
+fn a_name_with_both_families_reaches_the_one_that_listens() {
+    for listen in ["127.0.0.1:0", "[::1]:0"] {
+        let cluster = Cluster::start(&format!("--listen {listen}"));
+        std::fs::write(cluster.path("hosts"), "::1 both\n127.0.0.1 both\n").unwrap();
+        let address = format!("both:{}", cluster.address().rsplit(':').next().unwrap());
+        let script = "mount --bind \"$1\" /etc/hosts && exec \"$2\" submit 5 --coordinator \"$3\"";
+        let mut command = Command::new("unshare");
+        command.args(["--mount", "sh", "-c", script, "sh"]).arg(cluster.path("hosts"));
+        assert_eq!(
+            run(command.args([env!("CARGO_BIN_EXE_ntown"), &address]), b"").success(),
+            "1\n"
+        );
+    }
+}

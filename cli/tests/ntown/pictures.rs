@@ -1,0 +1,96 @@
+//! `draw`, `plot`, `check` and `approx`.
+
+use serde_json::Value;
+
+use crate::support::{command, ntown, run};
+
+fn check(input: &str) -> Vec<Value> {
+    serde_json::from_str(&run(&mut command("check - --format json"), input.as_bytes()).success())
+        .unwrap()
+}
+
+#[test]
+fn check_gives_costs_gaps_and_a_verdict() {
+    let csv = run(&mut command("check --format csv"), b"###\n").success();
+    assert_eq!(
+        csv,
+        "shape,n,objective,cost,cost_x3,mean_distance,optimum,gap,gap_percent,optimal\n\
+         1,3,town,4,12,1.333333,4,0,0.0000,true\n\
+         1,3,city,6,18,1.333333,5.666667,0.333333,5.8824,false\n"
+    );
+    assert_eq!(check("-1e9,-1e9\n1e9,1e9\n")[0]["cost"], "4000000000");
+    run(&mut command("check"), b"0,0\n0,0\n").fails(1, "line 2: the point (0, 0) is repeated");
+    ntown("check no-such-file").fails(1, "cannot read no-such-file");
+}
+
+#[test]
+fn check_reads_back_whatever_ntown_exports() {
+    for (export, shapes) in [
+        ("draw 3 72 --objective both --axes", 5),
+        ("draw 3 72 --objective both --format points", 6),
+        ("solve 3 72 --objective both --format json", 6),
+        ("solve 3 72 --objective both --format csv --shapes", 6),
+        ("solve 1e7 --format json", 1),
+    ] {
+        let rows = check(&ntown(export).success());
+        assert_eq!(rows.len(), 2 * shapes, "{export}");
+        assert!(
+            rows.chunks(2).all(|pair| pair.iter().any(|row| row["optimal"] == true)),
+            "{export}"
+        );
+    }
+}
+
+#[test]
+fn draw_marks_where_the_city_leaves_the_town() {
+    assert_eq!(
+        ntown("draw 5 --axes").success().matches("██").count(),
+        5 * ntown("draw 5").success().matches("n = 5").count()
+    );
+    let text = ntown("draw 72 --objective both").success();
+    let panels: Vec<&str> =
+        text.split("\n\n").filter(|panel| panel.starts_with("n = 72")).collect();
+    assert!(panels.len() == 3 && panels[0].contains("town 14193") && !panels[0].contains('▒'));
+    for city in &panels[1..] {
+        assert!(city.contains("city 14388") && city.contains('▒'));
+        assert_eq!(city.matches('▒').count(), city.matches('·').count());
+    }
+    ntown("draw 5 --continuous").fails(2, "needs SVG");
+    ntown("draw 5 --output town.png").fails(2, "cannot write .png");
+    ntown("draw 1..1e6").fails(2, "at most 2000 sizes");
+}
+
+#[test]
+fn pictures_are_small_and_have_only_finite_numbers() {
+    for arguments in [
+        "draw 1e8 --continuous --axes --format svg",
+        "draw 1 --continuous --axes --format svg",
+        "plot 1",
+        "plot 1..300",
+        "plot 1 1e3 1e6 --objective city",
+    ] {
+        let svg = ntown(arguments).success();
+        assert!(
+            svg.starts_with("<svg ") && svg.ends_with("</svg>\n") && svg.len() < 40_000,
+            "{arguments}"
+        );
+        assert!(!svg.contains("NaN") && !svg.contains("inf"), "{arguments}");
+    }
+}
+
+#[test]
+fn heuristics_are_marked_and_never_beat_the_optimum() {
+    let outcome = ntown("approx 1..120 --objective both --gap --format json");
+    assert!(outcome.stderr.contains("NOT PROVEN"));
+    let rows: Vec<Value> = serde_json::from_str(&outcome.stdout).unwrap();
+    assert!(rows.len() == 480 && rows.iter().all(|row| row["proven"] == false));
+    assert!(
+        rows.iter().any(|row| row["gap"] != "0")
+            && rows[100..].iter().all(|row| row["gap_percent"].as_f64().unwrap() < 2.0)
+    );
+    // Each shape has its size, and the cost that is printed for it.
+    for (row, checked) in rows.iter().zip(check(&outcome.stdout).chunks(2)) {
+        let same = checked.iter().find(|own| own["objective"] == row["objective"]).unwrap();
+        assert!(["n", "cost_x3", "gap"].iter().all(|name| same[name] == row[name]), "{row}");
+    }
+}

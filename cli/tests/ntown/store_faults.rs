@@ -1,0 +1,170 @@
+//! Crashes of the coordinator, and faults of its disk.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use ntown_common::pb::RunState;
+use rustix::process::Signal;
+
+use crate::support::{Cluster, Fault, Mock, Process, Proxy, files_under};
+
+const LAYERED: &str = "1500 --method dp";
+
+#[test]
+fn what_a_client_was_told_survives_any_kill() {
+    let (mut cluster, problem) = (Cluster::start("--task-seconds 0.02"), "1..2500");
+    let _worker = cluster.worker("");
+    let run = cluster.submit(problem);
+    for round in 0..6 {
+        let start = cluster.status(run).settled;
+        let told = cluster.wait_for_run(run, |run| run.settled > start || run.settled == run.sizes);
+        let paused = cluster.submit("1e9");
+        cluster.ntown(&format!("pause {paused}")).success();
+        cluster.kill();
+        // These die while they open the store and recover.
+        for moment in ["", "run recovered"].into_iter().take(round % 3) {
+            let dying = Process::start(&mut cluster.coordinator_command());
+            (!moment.is_empty()).then(|| dying.wait_for_log(moment));
+        }
+        cluster.restart();
+        assert!(cluster.status(run).settled >= told.settled);
+        assert_eq!(cluster.status(paused).state(), RunState::Paused);
+    }
+    cluster.assert_ends_right(run, problem);
+}
+
+#[test]
+fn a_submission_whose_reply_is_lost_makes_one_run() {
+    let cluster = Cluster::start("");
+    let proxy = Proxy::start(&cluster, Fault::LoseReplyWith("marked-name"));
+    assert_eq!(cluster.submit(&format!("9 --name marked-name --coordinator {}", proxy.address)), 1);
+    assert_eq!((proxy.fault(), cluster.ntown("runs").success().lines().count()), (Fault::None, 2));
+}
+
+#[test]
+fn a_damaged_chunk_is_found_and_computed_again() {
+    type Damage = fn(&Path);
+    let cases: [(Damage, &str); 3] = [
+        (|pack| fs::write(pack, &fs::read(pack).unwrap()[..100]).unwrap(), "cut short"),
+        (
+            |pack| fs::write(pack, vec![0; fs::read(pack).unwrap().len()]).unwrap(),
+            "checksum does not match",
+        ),
+        (|pack| fs::remove_file(pack).unwrap(), "missing"),
+    ];
+    for (damage, cause) in cases {
+        let (mut cluster, problem) =
+            (Cluster::start("--task-seconds 0.1"), "1..9 2500 --method dp");
+        let run = cluster.submit(problem);
+        Mock::join(&cluster).work_until(|task| task.layer == 12);
+        let coordinator = cluster.coordinator.take().unwrap();
+        coordinator.signal(Signal::TERM);
+        coordinator.finish().success();
+        assert!(!cluster.path("address").exists());
+        cluster.packs().iter().for_each(|pack| damage(pack));
+        cluster.restart();
+        assert_eq!(cluster.status(run).settled, 9);
+        let _worker = cluster.worker("");
+        cluster.assert_ends_right(run, problem);
+        cluster.wait_for_log(cause);
+        cluster.wait_for_no_packs();
+    }
+}
+
+fn contents(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
+    files_under(folder).into_iter().map(|file| (file.clone(), fs::read(file).unwrap())).collect()
+}
+
+#[test]
+fn a_folder_that_cannot_be_used_is_refused_and_left_untouched() {
+    let mut cluster = Cluster::start("");
+    let refused = |cluster: &Cluster, message: &str| {
+        let before = contents(&cluster.path("data"));
+        Process::start(&mut cluster.coordinator_command()).finish().fails(1, message);
+        cluster.ntown("solve 5 --data-dir data").fails(1, message);
+        assert!(contents(&cluster.path("data")) == before);
+    };
+    cluster.submit("5");
+    refused(&cluster, "in use by another ntown process");
+    cluster.kill();
+    fs::write(cluster.path("data/format"), "ntown store 2\n").unwrap();
+    refused(&cluster, "Use a newer ntown");
+    fs::write(cluster.path("data/format"), "ntown store 1\n").unwrap();
+    fs::remove_dir_all(cluster.path("data/records-1")).unwrap();
+    refused(&cluster, "its records are missing");
+    fs::remove_dir_all(cluster.path("data")).unwrap();
+    fs::create_dir(cluster.path("data")).unwrap();
+    fs::write(cluster.path("data/thesis.tex"), "mine").unwrap();
+    refused(&cluster, "neither empty nor an ntown store");
+}
+
+/// `data/README.md` describes the store.
+#[test]
+fn a_store_of_format_1_opens_whole_and_its_runs_finish() {
+    let (mut cluster, kept) =
+        (Cluster::stopped(""), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/store-1"));
+    for (file, bytes) in contents(&kept) {
+        let copy = cluster.path("data").join(file.strip_prefix(&kept).unwrap());
+        fs::create_dir_all(copy.parent().unwrap()).and_then(|()| fs::write(copy, bytes)).unwrap();
+    }
+    cluster.restart();
+    let finished = cluster.status(1);
+    assert_eq!((finished.state(), finished.name.as_str()), (RunState::Finished, "table"));
+    assert_eq!(cluster.status(4).state(), RunState::Paused);
+    assert!((2..=4).all(|run| cluster.status(run).layer.unwrap().index > 0));
+    cluster.ntown("resume 4").success();
+    let _worker = cluster.worker("");
+    for (run, problem) in
+        (1..).zip(["1..80 --objective both", "1..9 1000", "1e7 --objective both", "1..45"])
+    {
+        cluster.assert_ends_right(run, problem);
+    }
+    assert!(!cluster.log().contains("again"), "{}", cluster.log());
+}
+
+struct SmallDisk(PathBuf);
+
+impl Drop for SmallDisk {
+    fn drop(&mut self) {
+        let _ = Command::new("umount").arg("--lazy").arg(&self.0).status();
+    }
+}
+
+#[test]
+#[ignore = "mounts a tmpfs, which needs root"]
+fn a_full_disk_holds_a_run_until_space_is_freed() {
+    // With some room left the chunks stop, and with none the records do too.
+    for room in [8 << 20, 0] {
+        let mut cluster = Cluster::stopped("--task-seconds 0.01");
+        let disk = SmallDisk(cluster.path("data"));
+        fs::create_dir(&disk.0).unwrap();
+        assert!(
+            Command::new("mount")
+                .args(["-t", "tmpfs", "-o", "size=64m", "tmpfs"])
+                .arg(&disk.0)
+                .status()
+                .unwrap()
+                .success()
+        );
+        cluster.restart();
+        let (run, filler) = (cluster.submit(LAYERED), disk.0.join("filler"));
+        let mut mock = Mock::join(&cluster);
+        mock.work_until(|task| task.layer == 9);
+        cluster.submit("3");
+        assert!(fs::write(&filler, vec![0; 65 << 20]).is_err());
+        let file = fs::File::options().write(true).open(&filler).unwrap();
+        file.set_len(file.metadata().unwrap().len() - room).unwrap();
+        drop((mock, file));
+        let _worker = cluster.worker("");
+        cluster.wait_for_run(run, |run| run.detail.contains("is full"));
+        cluster.wait_for_log("is full");
+        if room == 0 {
+            cluster.ntown("submit 4").fails(1, "is full");
+        }
+        fs::remove_file(filler).unwrap();
+        cluster.assert_ends_right(run, LAYERED);
+        cluster.restart();
+        cluster.assert_ends_right(run, LAYERED);
+    }
+}

@@ -1,0 +1,116 @@
+//! A worker that takes one step at a time, so that a test can stop or spoil it at any of them.
+
+use std::sync::Mutex;
+
+use anyhow::Result;
+use bytes::Bytes;
+use ntown_common::connect::Connection;
+use ntown_common::pb::{self, coordinator_message, work_client::WorkClient, worker_message::Kind};
+use ntown_worker::{Control, Link, Pool, Upload, Workspace, execute};
+use tokio::sync::mpsc;
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::{Status, Streaming};
+
+use super::{Cluster, block_on};
+
+const MEMORY: u64 = 1 << 30;
+
+pub struct Mock {
+    pub client: WorkClient<Connection>,
+    inbox: Streaming<pb::CoordinatorMessage>,
+    outbox: mpsc::UnboundedSender<Kind>,
+    workspace: Workspace,
+}
+
+impl Mock {
+    pub fn hello() -> pb::Hello {
+        Pool::start(1, MEMORY).unwrap().hello("mock")
+    }
+
+    pub fn join(cluster: &Cluster) -> Mock {
+        Mock::join_as(cluster, Mock::hello()).unwrap()
+    }
+
+    pub fn join_as(cluster: &Cluster, hello: pb::Hello) -> Result<Mock, Status> {
+        let mut client = WorkClient::new(block_on(cluster.dialer().connect()).unwrap());
+        let (outbox, outgoing) = mpsc::unbounded_channel();
+        outbox.send(Kind::Hello(hello)).unwrap();
+        let messages = UnboundedReceiverStream::new(outgoing)
+            .map(|kind| pb::WorkerMessage { kind: Some(kind) });
+        let inbox = block_on(client.join(messages))?.into_inner();
+        Ok(Mock { client, inbox, outbox, workspace: Workspace::new(MEMORY) })
+    }
+
+    pub fn say(&self, message: Kind) {
+        self.outbox.send(message).unwrap();
+    }
+
+    pub fn task(&mut self) -> pb::Task {
+        loop {
+            if let Some(coordinator_message::Kind::Task(task)) =
+                block_on(self.inbox.message()).unwrap().unwrap().kind
+            {
+                return task;
+            }
+        }
+    }
+
+    /// Does a task as a real worker would, and returns its upload unsent.
+    pub fn compute(&self, task: pb::Task) -> Vec<pb::ReportPart> {
+        let recorder = Recorder { client: self.client.clone(), parts: Mutex::default() };
+        execute(task, &Control::default(), &recorder, &self.workspace).unwrap();
+        recorder.parts.into_inner().unwrap()
+    }
+
+    pub fn report(&mut self, parts: Vec<pb::ReportPart>) -> Result<(), Status> {
+        block_on(self.client.report(tokio_stream::iter(parts))).map(drop)
+    }
+
+    /// Does tasks until one is `wanted`, and returns that one undone.
+    pub fn work_until(&mut self, wanted: impl Fn(&pb::Task) -> bool) -> pb::Task {
+        loop {
+            let task = self.task();
+            if wanted(&task) {
+                return task;
+            }
+            self.report(self.compute(task)).unwrap();
+        }
+    }
+}
+
+struct Recorder {
+    client: WorkClient<Connection>,
+    parts: Mutex<Vec<pb::ReportPart>>,
+}
+
+impl Link for Recorder {
+    fn fetch(
+        &self,
+        lease: u64,
+        _: &Control,
+        take: &mut dyn FnMut(Bytes) -> Result<()>,
+    ) -> Result<()> {
+        let mut chunks =
+            block_on(self.client.clone().fetch(pb::FetchRequest { lease }))?.into_inner();
+        while let Some(chunk) = block_on(chunks.message())? {
+            take(chunk.data)?;
+        }
+        Ok(())
+    }
+
+    fn upload<'a>(&'a self, _: &'a Control) -> Box<dyn Upload + 'a> {
+        Box::new(self)
+    }
+
+    fn fail(&self, _: u64, reason: String) {
+        panic!("{reason}");
+    }
+}
+
+impl Upload for &Recorder {
+    fn send(&mut self, part: pb::ReportPart) -> Result<()> {
+        self.parts.lock().unwrap().push(part);
+        Ok(())
+    }
+}

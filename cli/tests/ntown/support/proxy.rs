@@ -1,0 +1,104 @@
+//! A fixed address in front of a cluster's coordinator, with a network that can fail.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::task::JoinHandle;
+
+use super::{Cluster, RUNTIME, block_on};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    None,
+    /// Nothing passes, and nobody is told.
+    Partition,
+    /// The connection that sends more bytes than this is cut, once.
+    CutUploadAt(usize),
+    /// The connection whose reply has this text is cut before the reply arrives, once.
+    LoseReplyWith(&'static str),
+}
+
+pub struct Proxy {
+    pub address: String,
+    fault: Arc<Mutex<Fault>>,
+    acceptor: JoinHandle<()>,
+}
+
+impl Proxy {
+    pub fn start(cluster: &Cluster, fault: Fault) -> Proxy {
+        let listener = block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
+        let (address, fault) =
+            (listener.local_addr().unwrap().to_string(), Arc::new(Mutex::new(fault)));
+        let (file, shared) = (cluster.path("address"), fault.clone());
+        let acceptor = RUNTIME.spawn(async move {
+            while let Ok((client, _)) = listener.accept().await {
+                tokio::spawn(relay(client, file.clone(), shared.clone()));
+            }
+        });
+        Proxy { address, fault, acceptor }
+    }
+
+    pub fn set(&self, fault: Fault) {
+        *self.fault.lock().unwrap() = fault;
+    }
+
+    /// A fault that strikes once is `None` afterwards.
+    pub fn fault(&self) -> Fault {
+        *self.fault.lock().unwrap()
+    }
+}
+
+impl Drop for Proxy {
+    fn drop(&mut self) {
+        self.acceptor.abort();
+    }
+}
+
+async fn relay(
+    client: TcpStream,
+    address_file: PathBuf,
+    fault: Arc<Mutex<Fault>>,
+) -> std::io::Result<()> {
+    let server = TcpStream::connect(std::fs::read_to_string(address_file)?.trim()).await?;
+    client.set_nodelay(true).and(server.set_nodelay(true))?;
+    let ((from_client, to_client), (from_server, to_server)) =
+        (client.into_split(), server.into_split());
+    tokio::select! {
+        ended = pump(from_client, to_server, &fault, true) => ended,
+        ended = pump(from_server, to_client, &fault, false) => ended,
+    }
+}
+
+async fn pump(
+    mut from: OwnedReadHalf,
+    mut to: OwnedWriteHalf,
+    fault: &Mutex<Fault>,
+    upward: bool,
+) -> std::io::Result<()> {
+    let (mut buffer, mut total) = (vec![0; 16 << 10], 0);
+    loop {
+        let length = from.read(&mut buffer).await.unwrap_or(0);
+        let bytes = &buffer[..length];
+        total += length;
+        while *fault.lock().unwrap() == Fault::Partition {
+            tokio::time::sleep(std::time::Duration::from_millis(10)).await;
+        }
+        let strikes = match *fault.lock().unwrap() {
+            Fault::CutUploadAt(limit) => upward && total > limit,
+            Fault::LoseReplyWith(text) => {
+                !upward && bytes.windows(text.len()).any(|part| part == text.as_bytes())
+            }
+            _ => false,
+        };
+        if strikes {
+            *fault.lock().unwrap() = Fault::None;
+        }
+        if strikes || length == 0 {
+            return Ok(());
+        }
+        to.write_all(bytes).await?;
+    }
+}
