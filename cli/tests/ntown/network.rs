@@ -6,7 +6,7 @@ use crate::support::{Cluster, Fault, Proxy, ntown, run, wait_until};
 
 #[test]
 fn a_silent_partition_is_noticed_on_both_sides_and_heals() {
-    let (cluster, problem) = (Cluster::start("--worker-timeout 2"), "4000 --method dp");
+    let (cluster, problem) = (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
     let proxy = Proxy::start(&cluster, Fault::None);
     let worker = cluster.worker(&format!("--coordinator {}", proxy.address));
     let run = cluster.submit(problem);
