@@ -42,25 +42,24 @@ impl Lines {
         negative: Interval,
         out: &mut Vec<Interval>,
     ) {
+        // A tail is the sum of the lines from k outwards, and also its side's count less the lines
+        // before k. The sides take turns.
+        let mut this = (counts[0], negative.taken_from(n), Interval::default());
+        let mut other = (counts[1], negative, Interval::default());
         out.clear();
-        out.resize(self.inner.len(), Interval::default());
-        for (parity, side) in [negative.taken_from(n), negative].into_iter().enumerate() {
-            // A tail is the sum of the lines from k outwards, and also its side's count less the
-            // lines before k.
-            let (mut beyond, mut left) = (counts[parity], side);
-            let mut potential = Interval::default();
-            for k in (parity..out.len()).step_by(2) {
-                if k > 0 {
-                    let tail = beyond.meet(left);
-                    potential.lo += n - 2 * tail.hi;
-                    potential.hi += n - 2 * tail.lo;
-                }
-                out[k] = potential;
-                let (inner, outer) = (i64::from(self.inner[k]), i64::from(self.outer[k]));
-                beyond = Interval::new(beyond.lo - inner, beyond.hi - outer);
-                left = Interval::new(left.lo - outer, left.hi - inner);
+        out.extend(self.inner.iter().zip(&self.outer).enumerate().map(|(k, (&inner, &outer))| {
+            let (beyond, left, mut potential) = this;
+            if k > 0 {
+                let tail = beyond.meet(left);
+                potential.lo += n - 2 * tail.hi;
+                potential.hi += n - 2 * tail.lo;
             }
-        }
+            let (inner, outer) = (i64::from(inner), i64::from(outer));
+            let beyond = Interval::new(beyond.lo - inner, beyond.hi - outer);
+            let left = Interval::new(left.lo - outer, left.hi - inner);
+            (this, other) = (other, (beyond, left, potential));
+            potential
+        }));
     }
 }
 
@@ -89,32 +88,37 @@ impl Corridor {
         region: &mut Region,
         scratch: &mut [Vec<Interval>; 2],
     ) -> bool {
-        let counts = [self.columns.counts(), self.rows.counts()];
+        // Until X₁ or Y₁ is halved, both axes are alike, and one stands for the other.
+        let mirrored = region.negative[0] == region.negative[1] && self.columns == self.rows;
+        let row_counts = self.rows.counts();
+        let counts = [if mirrored { row_counts } else { self.columns.counts() }, row_counts];
         if !region.fit_counts(n, counts) {
             return false;
         }
         let [a, b] = scratch;
-        self.columns.potentials(n, counts[0], region.negative[0], a);
+        if !mirrored {
+            self.columns.potentials(n, counts[0], region.negative[0], a);
+        }
         self.rows.potentials(n, counts[1], region.negative[1], b);
         // True potentials ascend. With bounds that ascend too, each column has one boundary.
-        for j in 1..b.len() {
-            b[j].lo = b[j].lo.max(b[j - 1].lo);
+        let (mut lo, mut hi) = (i64::MIN, i64::MAX);
+        for (j, back) in (0..b.len()).zip((0..b.len()).rev()) {
+            (lo, hi) = (lo.max(b[j].lo), hi.min(b[back].hi));
+            (b[j].lo, b[back].hi) = (lo, hi);
         }
-        for j in (1..b.len()).rev() {
-            b[j - 1].hi = b[j - 1].hi.min(b[j].hi);
-        }
-        self.decide::<false>(a, b, region.level)
+        self.decide::<false>(if mirrored { b } else { a }, b, region.level);
+        self.settle(mirrored)
     }
 
     /// Puts out the cells surely above `level`, and in those surely within it. The row bounds
     /// `b` ascend. With `WITHIN`, cells that are already decided stay as they are; without it,
-    /// a conflict means that no town fits, and gives false.
+    /// [`Self::settle`], which must follow, finds the conflicts.
     pub(super) fn decide<const WITHIN: bool>(
         &mut self,
         a: &[Interval],
         b: &[Interval],
         level: Interval,
-    ) -> bool {
+    ) {
         let Lines { inner, outer } = &mut self.columns;
         let mut height = u32::MAX;
         for ((&inner, outer), a) in inner.iter().zip(outer.iter_mut()).zip(a) {
@@ -139,7 +143,6 @@ impl Corridor {
             }
             *inner = height;
         }
-        self.settle()
     }
 
     /// Repeats a pass until it decides little, or fails.
@@ -184,11 +187,11 @@ impl Corridor {
         } else {
             outer[i as usize..].iter_mut().for_each(|height| *height = (*height).min(j));
         }
-        self.settle()
+        self.settle(false)
     }
 
     /// Drops empty lines and derives the rows from the columns. False if no town fits.
-    fn settle(&mut self) -> bool {
+    pub(super) fn settle(&mut self, mirrored: bool) -> bool {
         let Lines { inner, outer } = &mut self.columns;
         if outer[0] == 0
             || inner
@@ -204,7 +207,7 @@ impl Corridor {
         for (heights, widths) in [(&*inner, &mut self.rows.inner), (&*outer, &mut self.rows.outer)]
         {
             widths.truncate(outer[0] as usize);
-            conjugate(heights, widths);
+            if mirrored { widths.clone_from(heights) } else { conjugate(heights, widths) }
         }
         true
     }

@@ -22,8 +22,8 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    fn of(lines: &Lines, relaxation: Option<Relaxation>) -> Axis {
-        let mut axis = Axis::default();
+    fn of(lines: &Lines, cells: usize, relaxation: Option<Relaxation>) -> Axis {
+        let mut axis = Axis { lines: Vec::with_capacity(cells), ..Axis::default() };
         for index in 0..CHAINS {
             for k in chain(
                 index,
@@ -111,7 +111,8 @@ impl Fringe {
         relaxation: Option<Relaxation>,
     ) -> Option<Fringe> {
         let both = [&corridor.columns, &corridor.rows];
-        let [columns, rows] = both.map(|lines| Axis::of(lines, relaxation));
+        let cells = corridor.undecided() as usize;
+        let [columns, rows] = both.map(|lines| Axis::of(lines, cells, relaxation));
         let (mut town, mut index_sum) = (0, i128::from(columns.inside[0] + columns.inside[1]));
         let [a, b] = both.map(|lines| {
             let mut potentials = Vec::new();
@@ -135,7 +136,6 @@ impl Fringe {
             next_slot[j as usize] = slot as u32;
         }
         let origin = if relaxation.is_some() { 0 } else { region.level.middle() };
-        let cells = columns.lines.len();
         let (mut row_slots, mut bases) = (Vec::with_capacity(cells), Vec::with_capacity(cells));
         for i in columns.lines.chunk_by(|a, b| a == b).map(|run| run[0] as usize) {
             for j in corridor.columns.inner[i] as usize..corridor.columns.outer[i] as usize {

@@ -38,6 +38,8 @@ use target::Target;
 
 /// The most that the best-first start of a search holds in open boxes.
 const FRONTIER_BYTES: u64 = 32 << 20;
+/// Below this size the relaxation rules out too little to pay for itself.
+const SMALLEST_RELAXED: i64 = 150;
 
 /// The method, with either narrowing pass.
 #[derive(Clone, Copy, Debug)]
@@ -81,7 +83,7 @@ impl Search for Branch {
         let mut good = Leaders::default();
         let relaxation = Relaxation::sample(n, &goal.objectives, &mut good, host)?;
         Ok(Box::new(Root {
-            branch: *self,
+            branch: Branch { relaxed: self.relaxed && n >= SMALLEST_RELAXED, ..*self },
             n,
             root_n: n.isqrt(),
             objectives: goal.objectives.clone(),

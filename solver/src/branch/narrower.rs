@@ -70,7 +70,8 @@ impl<'a> Narrower<'a> {
         self.rules.admits(bounds)
     }
 
-    /// The children that need more searching, each in the place of its region.
+    /// The children that need more searching, each in the place of its region. Empty places at
+    /// the end may be left out.
     pub(super) fn divide(
         &mut self,
         node: &Node,
@@ -142,7 +143,7 @@ impl<'a> Narrower<'a> {
             return Ok(None);
         }
         let undecided = corridor.undecided();
-        let thin = undecided <= (THIN_CELLS_PER_ROOT * n.isqrt() + 16) as u64;
+        let thin = undecided <= (THIN_CELLS_PER_ROOT * self.root.root_n) as u64;
         let Some(fringe) =
             thin.then(|| Fringe::of(corridor, n, &node.region, relaxation)).flatten()
         else {
@@ -152,10 +153,13 @@ impl<'a> Narrower<'a> {
             };
         };
         if self.root.branch.tuned || (undecided == 0 && !node.relaxed) {
-            return Ok(Some(Node { cells: Cells::Thin(fringe), ..node }));
+            return Ok(Some(Node { cells: Cells::Thin(Box::new(fringe)), ..node }));
         }
-        let bounded =
-            self.family(&node, &fringe, &Division::Regions(&[node.region]))?.swap_remove(0);
+        let bounded = self
+            .family(&node, &fringe, &Division::Regions(&[node.region]))?
+            .into_iter()
+            .next()
+            .flatten();
         Ok(bounded.map(|bounded| Node {
             bounds: bounded.bounds,
             estimate: bounded.estimate,
@@ -208,7 +212,7 @@ impl<'a> Narrower<'a> {
 
 impl Node {
     fn summary(&self, corridor: &Corridor) -> Node {
-        Node { cells: Cells::Wide(corridor.clone()), ..*self }
+        Node { cells: Cells::Wide(Box::new(corridor.clone())), ..*self }
     }
 }
 
@@ -241,17 +245,15 @@ fn raise<T: Word>(
         }
     }
     family.fit_counts();
-    while job.passes {
+    let mut worth_a_pass = job.passes;
+    while worth_a_pass {
         let before = family.undecided();
         family.pass::<false>();
         let after = family.undecided();
-        if after == 0 || (before - after) * 10 <= before {
-            break;
-        }
+        worth_a_pass = after > 0 && (before - after) * 10 > before;
     }
-    let mut children = vec![None; LANES];
     if family.regions == [None; LANES] {
-        return children;
+        return Vec::new();
     }
     family.pass::<true>();
 
@@ -271,9 +273,10 @@ fn raise<T: Word>(
     let kept: [Option<Region>; LANES] =
         std::array::from_fn(|lane| family.regions[lane].filter(|_| !unkept[lane]));
     if kept == [None; LANES] {
-        return children;
+        return Vec::new();
     }
-    let added = family.take_in_sure_cells();
+    let mut children = vec![None; LANES];
+    let (added, root_n) = (family.take_in_sure_cells(), rules.n.isqrt());
     for (lane, region) in kept.into_iter().enumerate() {
         let Some(region) = region else { continue };
         let fringe = family.fringe_of(
@@ -284,13 +287,12 @@ fn raise<T: Word>(
         );
         // The chords of the exact search lose about this much.
         let thousandths = if node.relaxed { 0 } else { 30 };
-        let slack =
-            i128::from(rules.n.isqrt()) * (fringe.undecided() as i128).pow(2) * thousandths / 1000;
+        let slack = i128::from(root_n) * (fringe.undecided() as i128).pow(2) * thousandths / 1000;
         let estimate = bounds[lane][rules.objectives[0] as usize] + slack;
         children[lane] = Some(Node {
             region,
             relaxed: node.relaxed,
-            cells: Cells::Thin(fringe),
+            cells: Cells::Thin(Box::new(fringe)),
             bounds: bounds[lane],
             estimate,
             pinned: node.pinned || forced,

@@ -10,10 +10,11 @@ const MOST_CELLS_TO_FORCE: usize = 4096;
 /// With this many undecided cells for each unit of X₁ that is left, halving has stalled.
 const CELLS_PER_STEP: i64 = 30;
 
+/// Boxed, because nodes are moved often.
 #[derive(Clone)]
 pub(super) enum Cells {
-    Wide(Corridor),
-    Thin(Fringe),
+    Wide(Box<Corridor>),
+    Thin(Box<Fringe>),
 }
 
 /// A region, and what is known of its optimal towns.
@@ -44,7 +45,7 @@ impl Node {
         Node {
             region,
             relaxed,
-            cells: Cells::Wide(corridor),
+            cells: Cells::Wide(Box::new(corridor)),
             bounds: [0; 2],
             estimate: 0,
             pinned: false,
@@ -80,10 +81,11 @@ impl Node {
     /// Column counts halfway through the undecided cells.
     pub(super) fn middle_counts(&self) -> Vec<u32> {
         match &self.cells {
-            Cells::Wide(Corridor { columns, .. }) => columns
+            Cells::Wide(corridor) => corridor
+                .columns
                 .inner
                 .iter()
-                .zip(&columns.outer)
+                .zip(&corridor.columns.outer)
                 .zip(0..)
                 .map(|((inner, outer), i)| (inner + outer + i / 2 % 2) / 2)
                 .collect(),
@@ -118,7 +120,7 @@ impl Node {
         let [x, y, level] = region.sides().map(|side| side.width());
         if self.relaxed {
             // Below this width the bound is as good as the prices let it be.
-            return (x.max(y) > root_n.isqrt() / 2 + 1).then_some(usize::from(y > x));
+            return (x.max(y) > root_n.isqrt() / 5 + 1).then_some(usize::from(y > x));
         }
         let (side, reach) = [x * root_n, y * root_n, level + level / 4]
             .into_iter()

@@ -26,13 +26,12 @@ fn inward_lines(anchor: i64) -> usize {
 }
 
 /// The lines of a chain that are below `lines`, by ascending depth.
-pub(super) fn chain(index: usize, anchor: i64, lines: usize) -> Vec<usize> {
-    let first_outward = inward_lines(anchor).min(lines);
-    let on_side = |line: &usize| line % 2 == index % 2;
-    match index {
-        0 | 1 => (first_outward..lines).filter(on_side).collect(),
-        _ => (0..first_outward).rev().filter(on_side).collect(),
-    }
+pub(super) fn chain(index: usize, anchor: i64, lines: usize) -> impl Iterator<Item = usize> {
+    let (first_outward, outward) = (inward_lines(anchor).min(lines), index < 2);
+    let (start, end) = if outward { (first_outward, lines) } else { (0, first_outward) };
+    let first = start + (start + index) % 2;
+    let count = (end + 1 - first) / 2;
+    (0..count).map(move |step| first + 2 * if outward { step } else { count - 1 - step })
 }
 
 /// The pull of lines with these lengths on each of them.

@@ -144,6 +144,7 @@ impl Relaxation {
         let [a, b] = scratch;
         let slack = self.city_slack((a.len() + b.len()) as i64);
         corridor.decide::<true>(a, b, Interval::new(-slack - 1, slack));
+        corridor.settle(false);
     }
 
     /// A city adds (i + j + 1 − `index_price`)/3 to a potential. This is at least its size, for

@@ -81,6 +81,14 @@ proptest! {
     }
 
     #[test]
+    fn the_root_is_its_own_transpose(n in 1i64..20_000) {
+        let (_, root) = shaved_root(n, &mut Unwatched).unwrap();
+        let mut derived = root.clone();
+        prop_assert!(derived.settle(false));
+        prop_assert_eq!(derived, root);
+    }
+
+    #[test]
     fn the_variants_agree(n in 1u64..4000) {
         let tuned = run_layers(&Branch::TUNED, &both(n), &mut Unwatched).unwrap();
         prop_assert_eq!(&tuned, &run_layers(&Branch::PLAIN, &both(n), &mut Unwatched).unwrap());
