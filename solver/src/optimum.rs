@@ -42,8 +42,9 @@ pub struct Leaders(BTreeMap<(u64, Objective), Optimum>);
 impl Leaders {
     /// Enters a town, and returns its tripled cost.
     pub fn offer(&mut self, objective: Objective, shape: Shape) -> u128 {
-        let (n, cost_x3) = (shape.size(), shape.cost_x3(objective));
-        let shapes = BTreeSet::from([shape.canonical()]);
+        let (n, transposed) = (shape.size(), shape.transposed());
+        let cost_x3 = shape.cost_x3_given(&transposed, n, objective);
+        let shapes = BTreeSet::from([shape.max(transposed)]);
         self.enter(Optimum { n, objective, cost_x3, shapes });
         cost_x3
     }

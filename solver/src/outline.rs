@@ -25,7 +25,8 @@ pub fn unpack(mut outline: &[u8]) -> Result<Shape, Error> {
     if outline.first().is_none_or(|byte| byte & 1 == 0) || outline.last() == Some(&0) {
         return Err(malformed);
     }
-    let mut columns = Vec::new();
+    let mut columns =
+        Vec::with_capacity(outline.iter().map(|byte| byte.count_ones() as usize).sum());
     for (index, &byte) in outline.iter().enumerate() {
         let mut bits = byte;
         while bits != 0 {

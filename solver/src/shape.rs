@@ -70,14 +70,18 @@ impl Shape {
 
     /// Three times the cost, which is an integer for both objectives.
     pub fn cost_x3(&self, objective: Objective) -> u128 {
-        let n = self.size();
-        let rows = self.transposed().columns;
-        let town = (gap_cost(&self.columns, n) + gap_cost(&rows, n)) as u128;
+        self.cost_x3_given(&self.transposed(), self.size(), objective)
+    }
+
+    /// The same, for a caller that has the transpose and the size at hand.
+    pub(crate) fn cost_x3_given(&self, transposed: &Shape, n: u64, objective: Objective) -> u128 {
+        let rows = &transposed.columns;
+        let town = gap_cost(&self.columns, n) + gap_cost(rows, n);
         let square = |&length: &u32| u128::from(length).pow(2);
         match objective {
             Objective::Town => 3 * town,
             Objective::City => {
-                3 * town + self.columns.iter().chain(&rows).map(square).sum::<u128>() / 2
+                3 * town + self.columns.iter().chain(rows).map(square).sum::<u128>() / 2
             }
         }
     }
@@ -116,12 +120,13 @@ pub(crate) fn conjugate(heights: &[u32], widths: &mut [u32]) {
 }
 
 /// The distances along one axis: each gap between lines costs 1 for every pair that it separates.
-fn gap_cost(lengths: &[u32], n: u64) -> i128 {
-    let mut tails = [0i64; 2];
-    let mut cost = 0;
-    for (k, &length) in lengths.iter().enumerate().skip(1).rev() {
-        tails[k % 2] += i64::from(length);
-        cost += i128::from(tails[k % 2]) * i128::from(n as i64 - tails[k % 2]);
+fn gap_cost(lengths: &[u32], n: u64) -> u128 {
+    // The two sides take turns.
+    let (mut tail, mut other, mut cost) = (0, 0, 0);
+    for &length in lengths[1..].iter().rev() {
+        tail += u64::from(length);
+        cost += u128::from(tail) * u128::from(n - tail);
+        (tail, other) = (other, tail);
     }
     cost
 }
