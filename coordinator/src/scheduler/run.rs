@@ -15,6 +15,9 @@ const MAX_BATCH_SIZES: usize = 4096;
 const TASKS_PER_SLOT: f64 = 4.0;
 /// As a share of `task_seconds`: a task shorter than this is mostly overhead.
 const SHORTEST_TASK: f64 = 0.004;
+/// As a share of `task_seconds`: about what the coordinator spends on a task. Batches last at least
+/// this long for each slot, or it could not keep up.
+const TASK_OVERHEAD: f64 = 0.0005;
 
 /// A ratio of two sums in which old terms fade.
 pub(super) struct Ratio {
@@ -152,8 +155,9 @@ impl Run {
         if !whole && !self.profile.wraps_up && !may_transfer {
             return None;
         }
-        let budget =
-            if whole { share.clamp(SHORTEST_TASK * task_seconds, task_seconds / 2.0) } else { 0.0 };
+        let shortest = (TASK_OVERHEAD * slots as f64).clamp(SHORTEST_TASK, 2.0) * task_seconds;
+        let longest = (8.0 * shortest).max(task_seconds / 2.0);
+        let budget = if whole { share.clamp(shortest, longest) } else { 0.0 };
         for n in sizes.take(MAX_BATCH_SIZES - 1) {
             let more = predicted + search.seconds(n);
             if self.pace.of(more) > budget {

@@ -11,6 +11,8 @@ const OVERDUE: f64 = 3.0;
 const MIN_AGE_TO_HURRY: f64 = 0.02;
 /// A layer is ended early once there is a spare slot for every this many of its tasks.
 const TASKS_PER_SPARE_SLOT: usize = 4;
+/// Each task first finds its way from the root, so spreading a layer further only wastes workers.
+const MOST_TASKS_TO_HURRY: usize = 24;
 
 impl Scheduler {
     pub(super) fn use_spare_slots(&mut self) {
@@ -61,7 +63,9 @@ impl Scheduler {
         let mut spare: usize =
             self.workers.available(run, self.now).map(|worker| worker.free_slots()).sum();
         for part in run.layered.iter().map(|first| &run.parts[first]) {
-            if part.has_work() || spare * TASKS_PER_SPARE_SLOT < part.jobs.len() {
+            if part.has_work()
+                || part.jobs.len() > MOST_TASKS_TO_HURRY.min(spare * TASKS_PER_SPARE_SLOT)
+            {
                 continue;
             }
             spare = spare.saturating_sub(part.jobs.len());
