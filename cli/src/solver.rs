@@ -17,7 +17,7 @@ use crate::progress::Progress;
 
 pub enum Solver {
     Local(Local),
-    Cluster(Client),
+    Cluster(Box<Client>),
 }
 
 impl Solver {

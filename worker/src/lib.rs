@@ -5,6 +5,7 @@
 #![doc(hidden)]
 
 mod link;
+mod offline;
 mod output;
 mod pool;
 mod remote;
@@ -13,7 +14,8 @@ mod task;
 mod workspace;
 
 pub use link::{Link, Upload};
+pub use offline::execute_offline;
 pub use pool::Pool;
 pub use session::{Patience, serve};
-pub use task::{Control, execute};
+pub use task::Control;
 pub use workspace::Workspace;

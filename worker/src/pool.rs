@@ -9,7 +9,8 @@ use ntown_common::pb::{self, coordinator_message::Kind};
 use ntown_common::{PROTOCOL, VERSION};
 use ntown_solver::Method;
 
-use crate::{Control, Link, Workspace, execute};
+use crate::task::execute;
+use crate::{Control, Link, Workspace};
 
 /// Its threads end once it is dropped and their tasks are over.
 pub struct Pool {

@@ -27,7 +27,7 @@ pub struct Control {
 
 impl Control {
     /// Asks the task to hand on what is still open.
-    pub fn hurry(&self) {
+    pub(crate) fn hurry(&self) {
         self.hurried.store(true, Relaxed);
     }
 
@@ -43,7 +43,7 @@ impl Control {
 }
 
 /// Fetches, computes and reports.
-pub fn execute(
+pub(crate) fn execute(
     task: pb::Task,
     control: &Control,
     link: &dyn Link,

@@ -57,7 +57,7 @@ impl Submit {
         progress.say(format_args!("submitted run {}", run.id));
         let run = finished(client.watch(run, &mut progress).await?)?;
         drop(progress);
-        self.output.print(&mut Solver::Cluster(client), &run, &spec).await
+        self.output.print(&mut Solver::Cluster(Box::new(client)), &run, &spec).await
     }
 }
 
@@ -132,7 +132,7 @@ impl Results {
             ensure!(has_all, "run {} has only the objective {}", run.id, spec.objective_name());
             spec.objectives = wanted.into();
         }
-        self.output.print(&mut Solver::Cluster(client), &run, &spec).await?;
+        self.output.print(&mut Solver::Cluster(Box::new(client)), &run, &spec).await?;
         note_if_partial(&run);
         Ok(())
     }
@@ -160,7 +160,7 @@ pub struct Verify {
 impl Verify {
     pub async fn run(self) -> Result<()> {
         let (client, run) = self.target.open().await?;
-        let mut solver = Solver::Cluster(client);
+        let mut solver = Solver::Cluster(Box::new(client));
         let audit = Audit::of(&mut solver, &run, &self.scope).await?;
         if !self.on_cluster {
             solver = Solver::Local(Local::start(&self.machine, self.data_dir)?);

@@ -65,7 +65,7 @@ impl Source {
             true => take(row),
             false => Ok(()),
         };
-        Solver::Cluster(client).each_row(&run, window, with_shapes, pick).await
+        Solver::Cluster(Box::new(client)).each_row(&run, window, with_shapes, pick).await
     }
 
     fn pick_from(&self, run: &pb::Run) -> Result<RunSpec> {

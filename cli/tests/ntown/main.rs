@@ -6,6 +6,7 @@ mod access;
 mod cluster;
 mod network;
 mod pictures;
+mod soak;
 mod solve;
 mod store_faults;
 mod support;

@@ -1,12 +1,14 @@
 //! Addresses, and networks that fail.
 
 use std::process::Command;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::support::{Cluster, Fault, Proxy, ntown, run, wait_until};
 
 #[test]
 fn a_silent_partition_is_noticed_on_both_sides_and_heals() {
-    let (cluster, problem) = (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
+    let (cluster, problem) =
+        (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
     let proxy = Proxy::start(&cluster, Fault::None);
     let worker = cluster.worker(&format!("--coordinator {}", proxy.address));
     let run = cluster.submit(problem);
@@ -15,7 +17,9 @@ fn a_silent_partition_is_noticed_on_both_sides_and_heals() {
     cluster.wait_for_log("worker lost: silent");
     worker.wait_for_log("it has gone silent");
     assert!(cluster.status(run).detail.contains("waiting for workers"));
+    let before = proxy.bytes.load(Relaxed);
     proxy.set(Fault::None);
+    wait_until("traffic to flow again", || proxy.bytes.load(Relaxed) > before);
     cluster.assert_ends_right(run, problem);
 }
 

@@ -53,7 +53,8 @@ fn an_upload_that_is_cut_off_is_done_again() {
 
 #[test]
 fn a_frozen_worker_is_replaced_and_its_stale_result_does_not_count() {
-    let (cluster, problem) = (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
+    let (cluster, problem) =
+        (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
     let frozen = cluster.worker("");
     let run = cluster.submit(problem);
     cluster.wait_for_run(run, |run| run.tasks_done > 5);

@@ -1,10 +1,8 @@
 //! One schedule: clients, workers and a coordinator, and all that can go wrong among them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{LazyLock, Mutex};
+use std::sync::LazyLock;
 
-use anyhow::Result;
-use bytes::Bytes;
 use fastrand::Rng;
 use ntown_common::pb::{self, RunState, coordinator_message::Kind};
 use ntown_common::sizes::Sizes;
@@ -14,7 +12,7 @@ use ntown_coordinator::model::{Change, LeaseId, RunHeader, RunId, WorkerId};
 use ntown_coordinator::scheduler::{Action, Config, Scheduler};
 use ntown_solver::engine::{Goal, Leaders, Unwatched, solve_whole};
 use ntown_solver::{Method, Objective};
-use ntown_worker::{Control, Link, Pool, Upload, Workspace, execute};
+use ntown_worker::{Pool, Workspace, execute_offline};
 
 use crate::disk::Disk;
 
@@ -148,8 +146,8 @@ impl World {
     }
 
     fn submit(&mut self) {
-        let (method, largest) = [(Method::Branch, LARGEST), (Method::Dp, 20), (Method::Paper, 8)]
-            [self.rng.usize(..3)];
+        let (method, largest) =
+            [(Method::Branch, LARGEST), (Method::Dp, 20), (Method::Paper, 8)][self.rng.usize(..3)];
         let sizes: Vec<u64> = (0..self.rng.u32(1..4)).map(|_| self.rng.u64(1..=largest)).collect();
         let objectives = &Objective::ALL[[0..1, 1..2, 0..2][self.rng.usize(..3)].clone()];
         let spec = RunSpec::new(Sizes::of(sizes).unwrap(), objectives, method).unwrap();
@@ -187,7 +185,6 @@ impl World {
 
     fn compute(&mut self, lease: LeaseId) {
         let Some(mut task) = self.tasks.remove(&lease) else { return };
-        let mut link = Recorder::default();
         if (task.chunks.len() as u64) < task.input_chunks {
             let Some(input) = self.scheduler.input(lease) else { return };
             let chunks = input.iter().map(|chunk| self.disk.read(&chunk.place)).collect();
@@ -196,12 +193,11 @@ impl World {
                 self.step(|scheduler| scheduler.damaged(lease, "damaged"));
                 return;
             };
-            link.input = chunks;
+            task.chunks = chunks;
         }
         // The real clock must decide nothing.
         task.slice_seconds = if self.rng.bool() { -1.0 } else { f64::INFINITY };
-        execute(task, &Control::default(), &link, &self.workspace).unwrap();
-        let mut parts = link.parts.into_inner().unwrap();
+        let mut parts = execute_offline(task, &self.workspace).unwrap();
         parts.last_mut().unwrap().trailer.as_mut().unwrap().seconds =
             self.config.task_seconds * self.rng.f64();
         self.uploads.push(parts);
@@ -331,37 +327,13 @@ impl World {
             assert_eq!(results, *settled as usize * spec.objectives.len());
             assert!(run.parts.is_empty(), "an ended run keeps a layer");
             if run.status.state() != RunState::Cancelled {
-                assert_eq!((run.status.state(), *settled), (RunState::Finished, spec.sizes.count()));
+                assert_eq!(
+                    (run.status.state(), *settled),
+                    (RunState::Finished, spec.sizes.count())
+                );
                 self.note("finished run");
             }
         }
         assert!(self.disk.packs.is_empty(), "a pack has leaked");
-    }
-}
-
-#[derive(Default)]
-struct Recorder {
-    input: Vec<Bytes>,
-    parts: Mutex<Vec<pb::ReportPart>>,
-}
-
-impl Link for Recorder {
-    fn fetch(&self, _: u64, _: &Control, take: &mut dyn FnMut(Bytes) -> Result<()>) -> Result<()> {
-        self.input.iter().cloned().try_for_each(take)
-    }
-
-    fn upload<'a>(&'a self, _: &'a Control) -> Box<dyn Upload + 'a> {
-        Box::new(self)
-    }
-
-    fn fail(&self, _: u64, reason: String) {
-        panic!("{reason}");
-    }
-}
-
-impl Upload for &Recorder {
-    fn send(&mut self, part: pb::ReportPart) -> Result<()> {
-        self.parts.lock().unwrap().push(part);
-        Ok(())
     }
 }

@@ -1,12 +1,8 @@
 //! A worker that takes one step at a time, so that a test can stop or spoil it at any of them.
 
-use std::sync::Mutex;
-
-use anyhow::Result;
-use bytes::Bytes;
 use ntown_common::connect::Connection;
 use ntown_common::pb::{self, coordinator_message, work_client::WorkClient, worker_message::Kind};
-use ntown_worker::{Control, Link, Pool, Upload, Workspace, execute};
+use ntown_worker::{Pool, Workspace, execute_offline};
 use tokio::sync::mpsc;
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -57,10 +53,13 @@ impl Mock {
     }
 
     /// Does a task as a real worker would, and returns its upload unsent.
-    pub fn compute(&self, task: pb::Task) -> Vec<pb::ReportPart> {
-        let recorder = Recorder { client: self.client.clone(), parts: Mutex::default() };
-        execute(task, &Control::default(), &recorder, &self.workspace).unwrap();
-        recorder.parts.into_inner().unwrap()
+    pub fn compute(&self, mut task: pb::Task) -> Vec<pb::ReportPart> {
+        if (task.chunks.len() as u64) < task.input_chunks {
+            let request = pb::FetchRequest { lease: task.lease };
+            let input = block_on(self.client.clone().fetch(request)).unwrap().into_inner();
+            task.chunks = block_on(input.map(|chunk| chunk.unwrap().data).collect());
+        }
+        execute_offline(task, &self.workspace).unwrap()
     }
 
     pub fn report(&mut self, parts: Vec<pb::ReportPart>) -> Result<(), Status> {
@@ -76,41 +75,5 @@ impl Mock {
             }
             self.report(self.compute(task)).unwrap();
         }
-    }
-}
-
-struct Recorder {
-    client: WorkClient<Connection>,
-    parts: Mutex<Vec<pb::ReportPart>>,
-}
-
-impl Link for Recorder {
-    fn fetch(
-        &self,
-        lease: u64,
-        _: &Control,
-        take: &mut dyn FnMut(Bytes) -> Result<()>,
-    ) -> Result<()> {
-        let mut chunks =
-            block_on(self.client.clone().fetch(pb::FetchRequest { lease }))?.into_inner();
-        while let Some(chunk) = block_on(chunks.message())? {
-            take(chunk.data)?;
-        }
-        Ok(())
-    }
-
-    fn upload<'a>(&'a self, _: &'a Control) -> Box<dyn Upload + 'a> {
-        Box::new(self)
-    }
-
-    fn fail(&self, _: u64, reason: String) {
-        panic!("{reason}");
-    }
-}
-
-impl Upload for &Recorder {
-    fn send(&mut self, part: pb::ReportPart) -> Result<()> {
-        self.parts.lock().unwrap().push(part);
-        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! A fixed address in front of a cluster's coordinator, with a network that can fail.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -23,6 +24,8 @@ pub enum Fault {
 
 pub struct Proxy {
     pub address: String,
+    /// What has passed, both ways.
+    pub bytes: Arc<AtomicU64>,
     fault: Arc<Mutex<Fault>>,
     acceptor: JoinHandle<()>,
 }
@@ -33,12 +36,14 @@ impl Proxy {
         let (address, fault) =
             (listener.local_addr().unwrap().to_string(), Arc::new(Mutex::new(fault)));
         let (file, shared) = (cluster.path("address"), fault.clone());
+        let bytes = Arc::<AtomicU64>::default();
+        let counter = bytes.clone();
         let acceptor = RUNTIME.spawn(async move {
             while let Ok((client, _)) = listener.accept().await {
-                tokio::spawn(relay(client, file.clone(), shared.clone()));
+                tokio::spawn(relay(client, file.clone(), shared.clone(), counter.clone()));
             }
         });
-        Proxy { address, fault, acceptor }
+        Proxy { address, bytes, fault, acceptor }
     }
 
     pub fn set(&self, fault: Fault) {
@@ -61,14 +66,15 @@ async fn relay(
     client: TcpStream,
     address_file: PathBuf,
     fault: Arc<Mutex<Fault>>,
+    counter: Arc<AtomicU64>,
 ) -> std::io::Result<()> {
     let server = TcpStream::connect(std::fs::read_to_string(address_file)?.trim()).await?;
     client.set_nodelay(true).and(server.set_nodelay(true))?;
     let ((from_client, to_client), (from_server, to_server)) =
         (client.into_split(), server.into_split());
     tokio::select! {
-        ended = pump(from_client, to_server, &fault, true) => ended,
-        ended = pump(from_server, to_client, &fault, false) => ended,
+        ended = pump(from_client, to_server, &fault, &counter, true) => ended,
+        ended = pump(from_server, to_client, &fault, &counter, false) => ended,
     }
 }
 
@@ -76,6 +82,7 @@ async fn pump(
     mut from: OwnedReadHalf,
     mut to: OwnedWriteHalf,
     fault: &Mutex<Fault>,
+    counter: &AtomicU64,
     upward: bool,
 ) -> std::io::Result<()> {
     let (mut buffer, mut total) = (vec![0; 16 << 10], 0);
@@ -83,6 +90,7 @@ async fn pump(
         let length = from.read(&mut buffer).await.unwrap_or(0);
         let bytes = &buffer[..length];
         total += length;
+        counter.fetch_add(length as u64, Relaxed);
         while *fault.lock().unwrap() == Fault::Partition {
             tokio::time::sleep(std::time::Duration::from_millis(10)).await;
         }
