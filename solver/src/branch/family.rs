@@ -108,7 +108,7 @@ pub(super) fn sized<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &
 }
 
 impl<'a, T: Word> Family<'a, T> {
-    /// `T` must hold four times the fringe's magnitude.
+    /// `T` must hold six times the fringe's magnitude.
     #[inline(always)]
     pub(super) fn new(
         n: i64,

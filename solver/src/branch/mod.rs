@@ -46,15 +46,20 @@ const SMALLEST_RELAXED: i64 = 150;
 pub struct Branch {
     tuned: bool,
     relaxed: bool,
+    /// A corridor is thin with at most this many undecided cells for each unit of √n.
+    thin_cells_per_root: i64,
+    /// Below this magnitude, lanes have 32 bits. They meet values of up to six times it.
+    short_lanes_below: i64,
 }
 
 impl Branch {
     /// What [`crate::Method::Branch`] uses.
-    pub const TUNED: Branch = Branch { tuned: true, relaxed: true };
+    pub const TUNED: Branch =
+        Branch { tuned: true, relaxed: true, thin_cells_per_root: 4, short_lanes_below: 1 << 28 };
     /// The plain pass at every depth, for tests and benchmarks to compare with.
-    pub const PLAIN: Branch = Branch { tuned: false, relaxed: true };
+    pub const PLAIN: Branch = Branch { tuned: false, ..Branch::TUNED };
     /// Without the relaxation, for the same purpose.
-    pub const UNRELAXED: Branch = Branch { tuned: true, relaxed: false };
+    pub const UNRELAXED: Branch = Branch { relaxed: false, ..Branch::TUNED };
 }
 
 impl Search for Branch {

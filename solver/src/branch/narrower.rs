@@ -13,9 +13,6 @@ use crate::engine::Leaders;
 use crate::heuristics::Settling;
 use crate::{Error, Objective, Shape};
 
-/// A corridor is thin with at most this many undecided cells for each unit of √n.
-const THIN_CELLS_PER_ROOT: i64 = 4;
-
 /// What a family needs to know of the search.
 #[derive(Clone, Copy)]
 struct Rules<'a> {
@@ -115,8 +112,7 @@ impl<'a> Narrower<'a> {
             return Ok(());
         }
         self.lowest_tried = node.estimate;
-        // The relaxation may be least with no cell at all, when n is tiny.
-        let Ok(start) = Shape::from_counts(node.middle_counts()) else { return Ok(()) };
+        let start = Shape::from_counts(node.middle_counts())?;
         let mut settling = Settling::near(n as u64, &start)?;
         settling.round()?;
         for &objective in objectives {
@@ -143,7 +139,7 @@ impl<'a> Narrower<'a> {
             return Ok(None);
         }
         let undecided = corridor.undecided();
-        let thin = undecided <= (THIN_CELLS_PER_ROOT * self.root.root_n) as u64;
+        let thin = undecided <= (self.root.branch.thin_cells_per_root * self.root.root_n) as u64;
         let Some(fringe) =
             thin.then(|| Fringe::of(corridor, n, &node.region, relaxation)).flatten()
         else {
@@ -186,7 +182,7 @@ impl<'a> Narrower<'a> {
             passes: self.root.branch.tuned,
         };
         let Scratch { narrow, wide, indexes, .. } = &mut self.scratch;
-        Ok(if magnitude < 1 << 28 {
+        Ok(if magnitude < self.root.branch.short_lanes_below {
             raise(&job, narrow, indexes)
         } else {
             raise(&job, wide, indexes)

@@ -113,6 +113,7 @@ impl Relaxation {
     }
 
     /// The plain pass, for a corridor that encloses the minimisers of G at every point of the region.
+    /// It only decides undecided cells, and cell (0, 0) is in from the root on, so nothing conflicts.
     pub(super) fn narrow(
         &self,
         n: i64,
@@ -144,7 +145,8 @@ impl Relaxation {
         let [a, b] = scratch;
         let slack = self.city_slack((a.len() + b.len()) as i64);
         corridor.decide::<true>(a, b, Interval::new(-slack - 1, slack));
-        corridor.settle(false);
+        let fits = corridor.settle(false);
+        debug_assert!(fits);
     }
 
     /// A city adds (i + j + 1 − `index_price`)/3 to a potential. This is at least its size, for

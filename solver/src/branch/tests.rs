@@ -93,6 +93,8 @@ proptest! {
         let tuned = run_layers(&Branch::TUNED, &both(n), &mut Unwatched).unwrap();
         prop_assert_eq!(&tuned, &run_layers(&Branch::PLAIN, &both(n), &mut Unwatched).unwrap());
         prop_assert_eq!(&tuned, &run_layers(&Branch::UNRELAXED, &both(n), &mut Unwatched).unwrap());
+        let long_lanes = Branch { short_lanes_below: 0, ..Branch::TUNED };
+        prop_assert_eq!(&tuned, &run_layers(&long_lanes, &both(n), &mut Unwatched).unwrap());
     }
 
     #[test]
@@ -135,6 +137,16 @@ fn wrapping_up_at_every_chance_loses_nothing() {
             patient,
             "n = {n}"
         );
+    }
+}
+
+/// This is also the way that a corridor takes when its sums might outgrow the lanes.
+#[test]
+fn narrowing_alone_finds_what_the_bounds_leave() {
+    let unbounded = Branch { thin_cells_per_root: 0, ..Branch::TUNED };
+    for n in (1..=90).chain([206, 242, 314, 459]) {
+        let solve = |variant: &Branch| run_layers(variant, &both(n), &mut Unwatched).unwrap();
+        assert_eq!(solve(&unbounded), solve(&Branch::TUNED), "n = {n}");
     }
 }
 
