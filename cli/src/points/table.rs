@@ -1,8 +1,9 @@
 //! Tables, with a header that names x and y, or bare with just two columns.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use ntown_solver::Objective;
 
-use super::number::is_numeric;
+use super::number::{self, is_numeric};
 use super::{EXPORT_COLUMNS, Reader, content_lines, is_comment, is_title, quoted};
 
 /// By preference: a comma may be a decimal mark, and a space may be padding.
@@ -123,7 +124,7 @@ pub(super) fn read(reader: &mut Reader, header: &Header) -> Result<()> {
         .iter()
         .map(|name| header.names.iter().position(|own| own == name))
         .collect();
-    let (mut figure, mut earlier_figures) = (Vec::new(), std::collections::HashSet::new());
+    let (mut figure, mut earlier_figures) = (None, std::collections::HashSet::new());
     for (line, row) in records(&body[header.line.len()..], header.delimiter) {
         let used = row.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1);
         if used == 0 {
@@ -153,13 +154,10 @@ pub(super) fn read(reader: &mut Reader, header: &Header) -> Result<()> {
             }
             continue;
         }
-        let label: Vec<String> = labels
-            .iter()
-            .flatten()
-            .map(|&column| row.get(column).cloned().unwrap_or_default())
-            .collect();
+        let label = labels.as_deref().map(|columns| label_of(&row, columns)).transpose();
+        let label = label.map_err(|cause| reader.fault(line, cause))?;
         if label != figure {
-            if !earlier_figures.insert(label.clone()) {
+            if !earlier_figures.insert(label) {
                 return Err(reader.fault(line, "the rows of one shape must stand together"));
             }
             reader.end_figure()?;
@@ -168,6 +166,21 @@ pub(super) fn read(reader: &mut Reader, header: &Header) -> Result<()> {
         reader.pair(line, &row[wanted[0]], &row[wanted[1]])?;
     }
     Ok(())
+}
+
+/// The n, objective and shape of a row of an export. A mistyped one must not start a new figure.
+fn label_of(row: &[String], columns: &[usize]) -> Result<(i32, Objective, i32)> {
+    let field = |index: usize| row.get(columns[index]).map_or("", String::as_str);
+    let whole = |index: usize| {
+        let wrong =
+            || format!("{} is no value for {}", quoted(field(index)), EXPORT_COLUMNS[index]);
+        number::parse(field(index)).map(|(value, _)| value).with_context(wrong)
+    };
+    let objective =
+        Objective::ALL.into_iter().find(|one| field(1).eq_ignore_ascii_case(one.name()));
+    let objective =
+        objective.with_context(|| format!("{} is neither town nor city", quoted(field(1))))?;
+    Ok((whole(0)?, objective, whole(2)?))
 }
 
 /// Each record with its first line. A quoted field may span lines.

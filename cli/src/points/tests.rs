@@ -76,6 +76,8 @@ fn each_fault_is_named_with_its_line() {
         ("n = 900\nscale 1:2\n████\n", "line 2: this drawing is scaled down"),
         ("n,objective,cost,cost_x3,shapes\n1,town,0,0,1\n", "print them with --shapes"),
         ("PK\u{3}\u{4}\0\0x", "Save a spreadsheet as CSV"),
+        ("n,objective,shape,x,y\n2,town.,1,0,0\n2,town,1,0,1\n", "line 2: 'town.' is neither"),
+        ("n,objective,shape,x,y\n2,town,1,0,0\n,town,1,0,1\n", "line 3: '' is no value for n"),
         ("x,y\n", "no points"),
     ] {
         let error = format!("{:#}", read(text.as_bytes()).expect_err(text));
