@@ -11,7 +11,7 @@ use crate::support::{Cluster, Mock, RUNTIME, block_on, ntown, undisturbed, wait_
 
 #[test]
 fn a_run_survives_the_death_of_a_worker_and_then_of_the_coordinator() {
-    let (mut cluster, problem) = (Cluster::start(""), "4000 --objective both --method dp");
+    let (mut cluster, problem) = (Cluster::start(""), "5000 --objective both --method dp");
     let (doomed, _survivor) = (cluster.worker(""), cluster.worker(""));
     let waiting = cluster.spawn(&format!("submit {problem} --wait --format json"));
     waiting.wait_for_log("submitted run 1");
@@ -177,7 +177,7 @@ fn logs_and_metrics_tell_an_operator_what_goes_on() {
 
 #[test]
 fn two_hundred_workers_stay_connected_through_a_run() {
-    let (cluster, stop) = (Cluster::start(""), CancellationToken::new());
+    let (cluster, stop) = (Cluster::start("--task-seconds 0.05"), CancellationToken::new());
     let _stop_at_the_end = stop.clone().drop_guard();
     for _ in 0..200 {
         let (dialer, stop, pool) =

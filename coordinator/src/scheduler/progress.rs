@@ -123,6 +123,9 @@ impl Scheduler {
         if now - meter.marks[1].0 >= RATE_SECONDS {
             meter.marks = [meter.marks[1], (now, status.states)];
         }
+        if wait.is_none() && meter.logged_wait.is_some() {
+            meter.restart(now, status.states);
+        }
         let (due, news) = (now >= meter.log_at, wait.is_some() && wait != meter.logged_wait);
         meter.logged_wait.clone_from(&wait);
         if !due && !news {
