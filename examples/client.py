@@ -24,6 +24,8 @@ def follow(stub: CoordinatorStub, run: pb.Run) -> pb.Run:
     while run.state in (pb.RUN_STATE_RUNNING, pb.RUN_STATE_PAUSED):
         try:
             for update in stub.Watch(request, metadata=METADATA):
+                if (update.store, update.spec) != (run.store, run.spec):
+                    sys.exit("the coordinator came back with another data folder")
                 run = update
                 print(f"{run.settled} of {run.sizes} {run.detail}", file=sys.stderr)
         except grpc.RpcError as error:

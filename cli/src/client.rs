@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use ntown_common::connect::{Connection, Dialer, explain, is_transient};
 use ntown_common::pb::{self, coordinator_client::CoordinatorClient};
 use ntown_common::row::{Assembler, Row};
@@ -16,6 +16,9 @@ use crate::{note, wrong_call};
 const RETRY_INTERVAL: Duration = Duration::from_millis(250);
 /// How long a command that is not there to wait still waits for a lost coordinator.
 const SHORT_PATIENCE: Duration = Duration::from_secs(60);
+const REMINDER_INTERVAL: Duration = Duration::from_secs(30);
+/// A stream of results is given up after breaking this often with no new row.
+const MAX_FRUITLESS_TRIES: u32 = 10;
 const FIRST_ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Client {
@@ -52,20 +55,35 @@ impl Client {
             return Err(refusal(status));
         }
         note(format_args!("{}: trying again", explain(&status)));
-        let lost_at = Instant::now();
+        let (lost_at, mut noted_at) = (Instant::now(), Instant::now());
         loop {
             sleep(RETRY_INTERVAL).await;
             ensure!(lost_at.elapsed() < patience, "the coordinator did not come back");
-            let Ok(connection) = self.dialer.connect().await else { continue };
-            self.api = CoordinatorClient::new(connection);
-            match self.api.get_run(pb::RunRequest { run: run.map_or(0, |run| run.id) }).await {
-                Err(status) if is_transient(&status) => {}
-                answer => {
-                    let Some(run) = run else { return Ok(()) };
-                    return same_store(run, answer.map_err(refusal)?.get_ref());
+            match (self.describe_afresh(run.map_or(0, |run| run.id)).await, run) {
+                (Err(status), _) if is_transient(&status) => {
+                    if noted_at.elapsed() > REMINDER_INTERVAL {
+                        note(format_args!("{}: still trying", explain(&status)));
+                        noted_at = Instant::now();
+                    }
                 }
+                (_, None) => return Ok(()),
+                (Err(status), Some(run)) if status.code() == Code::NotFound => bail!(
+                    "run {} is gone: it was deleted, or the coordinator came back with another data folder",
+                    run.id
+                ),
+                (answer, Some(run)) => return same_run(run, &answer.map_err(refusal)?),
             }
         }
+    }
+
+    async fn describe_afresh(&mut self, run: u64) -> Result<pb::Run, Status> {
+        let connection = self
+            .dialer
+            .connect()
+            .await
+            .map_err(|error| Status::unavailable(format!("{error:#}")))?;
+        self.api = CoordinatorClient::new(connection);
+        Ok(self.api.get_run(pb::RunRequest { run }).await?.into_inner())
     }
 
     /// Makes one run, however often the reply is lost.
@@ -96,7 +114,7 @@ impl Client {
             progress.show(&run);
             let request = self.api.watch(pb::RunRequest { run: run.id });
             match next(&mut updates, request).await {
-                Ok(Some(update)) => run = same_store(&run, &update).map(|()| update)?,
+                Ok(Some(update)) => run = same_run(&run, &update).map(|()| update)?,
                 broken => {
                     let status = broken
                         .err()
@@ -118,6 +136,7 @@ impl Client {
         mut take: impl FnMut(Row) -> Result<bool>,
     ) -> Result<()> {
         let (mut messages, mut assembler, mut last) = (None, Assembler::default(), None);
+        let mut fruitless = 0;
         loop {
             let from_n = last.map_or(from_n, |(n, _)| n);
             let request = self.api.results(pb::ResultsRequest { run: run.id, from_n, with_shapes });
@@ -126,12 +145,14 @@ impl Client {
                 Ok(Some(message)) => {
                     let is_new = |row: &Row| Some((row.n, row.objective)) > last;
                     let Some(row) = assembler.push(message)?.filter(is_new) else { continue };
-                    last = Some((row.n, row.objective));
+                    (last, fruitless) = (Some((row.n, row.objective)), 0);
                     if !take(row)? {
                         return Ok(());
                     }
                 }
+                Err(status) if fruitless == MAX_FRUITLESS_TRIES => return Err(refusal(status)),
                 Err(status) => {
+                    fruitless += 1;
                     (messages, assembler) = (None, Assembler::default());
                     self.recover(status, Some(run), SHORT_PATIENCE).await?;
                 }
@@ -160,9 +181,11 @@ pub async fn collect<T>(call: Result<Response<Streaming<T>>, Status>) -> Result<
     Ok(items)
 }
 
-fn same_store(before: &pb::Run, now: &pb::Run) -> Result<()> {
+/// A copy of a data folder has the same identity, and may have given the id to another run.
+fn same_run(before: &pb::Run, now: &pb::Run) -> Result<()> {
     ensure!(
-        before.store == now.store,
+        (before.store, before.submitted_at, &before.spec)
+            == (now.store, now.submitted_at, &now.spec),
         "the coordinator came back with another data folder, so its run {} is not this run",
         before.id
     );

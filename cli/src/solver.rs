@@ -48,6 +48,8 @@ impl Solver {
             if row.n > window.last {
                 return Ok(false);
             }
+            let belongs = spec.sizes.contains(row.n) && spec.objectives.contains(&row.objective);
+            ensure!(belongs, "a result came that is not of run {}", run.id);
             count += 1;
             take(row).map(|()| true)
         };
