@@ -95,6 +95,11 @@ impl Local {
         Ok(run)
     }
 
+    /// The stored runs, oldest first.
+    pub fn runs(&self) -> impl Iterator<Item = pb::Run> {
+        self.engine.describe_all()
+    }
+
     fn join(&mut self) {
         if let Some(pool) = self.waiting_pool.take() {
             let link: Arc<dyn Link> = Arc::new(Direct(self.engine.clone()));

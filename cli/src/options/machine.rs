@@ -2,7 +2,7 @@ use clap::Args;
 use ntown_common::MAX_THREADS;
 use ntown_common::memory::{default_budget, parse_budget};
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct Machine {
     /// Compute threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_THREADS)))]
@@ -18,7 +18,7 @@ impl Machine {
     }
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct Memory {
     /// Memory budget, such as 256M or 4G [default: half of the machine's or the cgroup's]
     #[arg(long, value_name = "SIZE", value_parser = parse_budget)]

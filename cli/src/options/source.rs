@@ -19,13 +19,13 @@ use crate::wrong_call;
 pub struct Source {
     #[arg(required_unless_present = "run", help = SIZES_HELP, value_parser = parse_span, allow_negative_numbers = true)]
     sizes: Vec<Span>,
-    /// What to show [default: town for draw, both for plot, or all that --run has]
+    /// What to show [default: town for draw, both for plot, or all that a stored run has]
     #[arg(long)]
     objective: Option<Objectives>,
     /// Read a finished run from the coordinator. SIZES then pick from it
     #[arg(long, conflicts_with = "data_dir")]
     run: Option<u64>,
-    /// Keep the results in this folder, or reuse those of `solve` with the same sizes and objective
+    /// Read the latest finished run in this folder that has the sizes, or else solve and keep them there
     #[arg(long, value_name = "DIR")]
     data_dir: Option<PathBuf>,
     #[command(flatten)]
@@ -47,16 +47,23 @@ impl Source {
             true => Ok(spec),
             false => Err(wrong_call(format!("one picture shows at most {most_sizes} sizes"))),
         };
-        let Some(id) = self.run else {
+        let (mut solver, run) = if let Some(id) = self.run {
+            let mut client = self.connect.client().await?;
+            let run = client.describe(id).await?;
+            (Solver::Cluster(Box::new(client)), run)
+        } else {
             let objectives = self.objective.unwrap_or(default).list();
             let spec = RunSpec::new(sizes(&self.sizes)?, objectives, Method::default());
             let spec = limited(spec.map_err(wrong_call)?)?;
-            let mut solver = Solver::Local(Local::start(&self.machine, self.data_dir.clone())?);
-            let run = solver.solve(&spec, false).await?;
-            return solver.each_row(&run, Span::ALL, with_shapes, take).await;
+            let local = Local::start(&self.machine, self.data_dir.clone())?;
+            let stored = local.runs().filter(|run| self.pick_from(run).is_ok()).last();
+            let mut solver = Solver::Local(local);
+            let run = match stored {
+                Some(run) => run,
+                None => solver.solve(&spec, false).await?,
+            };
+            (solver, run)
         };
-        let mut client = self.connect.client().await?;
-        let run = client.describe(id).await?;
         let wanted = limited(self.pick_from(&run)?)?;
         let window = Span::new(wanted.sizes.spans()[0].first, wanted.sizes.largest());
         let pick = |row: Row| match wanted.sizes.contains(row.n)
@@ -65,7 +72,7 @@ impl Source {
             true => take(row),
             false => Ok(()),
         };
-        Solver::Cluster(Box::new(client)).each_row(&run, window, with_shapes, pick).await
+        solver.each_row(&run, window, with_shapes, pick).await
     }
 
     fn pick_from(&self, run: &pb::Run) -> Result<RunSpec> {

@@ -94,3 +94,15 @@ fn heuristics_are_marked_and_never_beat_the_optimum() {
         assert!(["n", "cost_x3", "gap"].iter().all(|name| same[name] == row[name]), "{row}");
     }
 }
+
+#[test]
+fn a_picture_reuses_a_stored_run_that_has_its_sizes() {
+    let mut folder = crate::support::Cluster::stopped("");
+    folder.ntown("solve 1..30 --method dp --data-dir data").success();
+    for picture in ["draw 5", "plot 10..30 --objective town"] {
+        let reused = folder.ntown(&format!("{picture} --data-dir data")).success();
+        assert_eq!(reused, ntown(picture).success());
+    }
+    folder.restart();
+    assert_eq!(folder.ntown("runs").success().lines().count(), 2);
+}
