@@ -19,7 +19,6 @@ const PIECES: usize = 32;
 /// What a chunk says of itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
-    pub checksum: u32,
     pub keys: Span,
     pub states: u64,
 }
@@ -36,7 +35,7 @@ pub fn inspect(chunk: &[u8]) -> Result<Header> {
         keys.first <= keys.last && states <= chunk.len() as u64,
         "a chunk's header is not valid"
     );
-    Ok(Header { checksum, keys, states })
+    Ok(Header { keys, states })
 }
 
 /// Appends the records whose keys are `wanted`.

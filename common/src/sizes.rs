@@ -10,7 +10,7 @@ use crate::text::{grouped, printable};
 /// The most sizes in one run.
 pub const MAX_SIZES: u64 = 10_000_000;
 /// The most separate ranges in one run.
-pub const MAX_RANGES: usize = 10_000;
+const MAX_RANGES: usize = 10_000;
 
 /// At least one size, as ascending ranges that do not touch.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -104,14 +104,14 @@ pub fn method_named(name: &str) -> Result<Method> {
     })
 }
 
-pub fn objective_to_pb(objective: Objective) -> i32 {
+pub(crate) fn objective_to_pb(objective: Objective) -> i32 {
     match objective {
         Objective::Town => pb::Objective::Town.into(),
         Objective::City => pb::Objective::City.into(),
     }
 }
 
-pub fn objective_from_pb(number: i32) -> Result<Objective> {
+pub(crate) fn objective_from_pb(number: i32) -> Result<Objective> {
     let known = Objective::ALL.into_iter().find(|&objective| objective_to_pb(objective) == number);
     known.with_context(|| format!("there is no objective number {number}"))
 }

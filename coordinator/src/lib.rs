@@ -8,8 +8,9 @@ mod engine;
 pub mod model;
 pub mod scheduler;
 pub mod service;
-pub mod store;
+mod store;
 mod upload;
 
 pub use engine::{Engine, Settings};
+pub use store::layout;
 pub use upload::{Intake, Rejection, Upload};

@@ -169,7 +169,7 @@ impl Recovered {
     }
 }
 
-pub fn packs_of<'a>(
+pub(crate) fn packs_of<'a>(
     chunks: impl IntoIterator<Item = &'a ChunkRef>,
 ) -> impl Iterator<Item = PackId> {
     chunks.into_iter().map(|chunk| chunk.place.pack).filter(|&pack| pack != 0)

@@ -46,7 +46,7 @@ impl Intake {
         self.tally.add(part);
         for data in &part.chunks {
             self.assignment.pack.context("this task has no successors")?;
-            let chunk::Header { keys, states, .. } = chunk::inspect(data)?;
+            let chunk::Header { keys, states } = chunk::inspect(data)?;
             self.output.chunks.push(ChunkRef {
                 first_key: keys.first,
                 last_key: keys.last,
@@ -112,7 +112,12 @@ impl Upload {
             Err(error) => match error.downcast::<std::io::Error>() {
                 Ok(error) if error.kind() == ErrorKind::Interrupted => Err(Rejection::LeaseOver),
                 Ok(error) => {
-                    engine.step(|scheduler| scheduler.block(Some(lease), error.to_string()));
+                    engine.step(|scheduler| match error.kind() {
+                        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+                            scheduler.block(Some(lease), error.to_string())
+                        }
+                        _ => scheduler.unwritable(lease, error.to_string()),
+                    });
                     Err(Rejection::LeaseOver)
                 }
                 Err(error) => {

@@ -49,7 +49,7 @@ pub fn solves() {
 
 pub fn passes() {
     header(&["n", "Tuned", "Plain pass", "No relaxation"]);
-    for exponent in 4..=8 {
+    for exponent in 4..=7 {
         let goal = Goal::new(vec![10u64.pow(exponent)], vec![Objective::Town]);
         let expected = run_layers(&Branch::TUNED, &goal, &mut Unwatched).unwrap();
         let time = |variant: Branch| {

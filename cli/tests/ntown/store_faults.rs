@@ -72,6 +72,41 @@ fn a_damaged_chunk_is_found_and_computed_again() {
     }
 }
 
+#[test]
+fn a_chunk_that_cannot_be_written_fails_its_run_until_that_is_mended() {
+    let cluster = Cluster::start("--task-seconds 0.01");
+    let _worker = cluster.worker("");
+    fs::remove_dir(cluster.path("data/chunks")).unwrap();
+    let run = cluster.submit(LAYERED);
+    cluster.ntown("watch 1 --quiet").fails(1, "cannot write in data/chunks");
+    fs::create_dir(cluster.path("data/chunks")).unwrap();
+    cluster.ntown("resume 1").success();
+    cluster.assert_ends_right(run, LAYERED);
+}
+
+#[test]
+fn a_restored_backup_does_not_pass_another_run_off_as_the_one_awaited() {
+    let mut cluster = Cluster::start("");
+    cluster.kill();
+    let backup = contents(&cluster.path("data"));
+    cluster.restart();
+    let waiting = cluster.spawn("submit 1..3 --wait");
+    waiting.wait_for_log("submitted run 1");
+    waiting.signal(Signal::STOP);
+    cluster.kill();
+    fs::remove_dir_all(cluster.path("data")).unwrap();
+    backup.iter().for_each(|(file, bytes)| restore(file, bytes));
+    cluster.restart();
+    let _worker = cluster.worker("");
+    cluster.assert_ends_right(cluster.submit("7..9"), "7..9");
+    waiting.signal(Signal::CONT);
+    waiting.finish().fails(1, "is not this run");
+}
+
+fn restore(file: &Path, bytes: &[u8]) {
+    fs::create_dir_all(file.parent().unwrap()).and_then(|()| fs::write(file, bytes)).unwrap();
+}
+
 fn contents(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
     files_under(folder).into_iter().map(|file| (file.clone(), fs::read(file).unwrap())).collect()
 }
@@ -105,8 +140,7 @@ fn a_store_of_format_1_opens_whole_and_its_runs_finish() {
     let (mut cluster, kept) =
         (Cluster::stopped(""), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/store-1"));
     for (file, bytes) in contents(&kept) {
-        let copy = cluster.path("data").join(file.strip_prefix(&kept).unwrap());
-        fs::create_dir_all(copy.parent().unwrap()).and_then(|()| fs::write(copy, bytes)).unwrap();
+        restore(&cluster.path("data").join(file.strip_prefix(&kept).unwrap()), &bytes);
     }
     cluster.restart();
     let finished = cluster.status(1);

@@ -14,7 +14,7 @@ use super::run::Run;
 use crate::model::{Change, PartKey, Recovered, RunHeader, RunId, RunStatus, StoredRun, packs_of};
 
 /// The most runs that are running or paused.
-pub const MAX_OPEN_RUNS: usize = 1000;
+const MAX_OPEN_RUNS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {

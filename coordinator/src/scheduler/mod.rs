@@ -25,14 +25,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use ntown_common::pb::{self, coordinator_message::Kind};
 
 use crate::model::{Change, LeaseId, PartKey, RunId, WorkerId};
-pub use control::{Action, MAX_OPEN_RUNS, Refusal};
+pub use control::{Action, Refusal};
 pub use outcomes::{Assignment, Output};
 use part::Part;
 use run::Run;
 use workers::Workers;
 
 /// This many of the oldest running runs share the workers. Later ones queue.
-pub const MAX_SERVED_RUNS: usize = 16;
+const MAX_SERVED_RUNS: usize = 16;
 
 /// Times are in seconds.
 #[derive(Clone, Copy, Debug)]
@@ -140,7 +140,7 @@ impl Scheduler {
         self.log_progress();
     }
 
-    pub fn is_busy(&self) -> bool {
+    pub(crate) fn is_busy(&self) -> bool {
         !self.leases.is_empty()
     }
 

@@ -251,6 +251,13 @@ impl Scheduler {
         self.set_state(id, RunState::Failed, reason);
     }
 
+    /// The output of a lease cannot be stored, and waiting would not help.
+    pub(crate) fn unwritable(&mut self, id: LeaseId, cause: String) {
+        if let Some(run) = self.leases.get(&id).map(|lease| lease.part.run) {
+            self.fail_run(run, cause);
+        }
+    }
+
     /// The store takes no output. Nothing is handed out until [`Self::unblock`].
     pub fn block(&mut self, lease: Option<LeaseId>, cause: String) {
         if let Some(lease) = lease.and_then(|id| self.revoke(id)) {
@@ -259,7 +266,7 @@ impl Scheduler {
         self.blocked = Some(cause);
     }
 
-    pub fn is_blocked(&self) -> bool {
+    pub(crate) fn is_blocked(&self) -> bool {
         self.blocked.is_some()
     }
 

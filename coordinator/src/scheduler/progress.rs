@@ -75,7 +75,7 @@ impl Scheduler {
         })
     }
 
-    pub fn describe_workers(&self) -> Vec<pb::Worker> {
+    pub(crate) fn describe_workers(&self) -> Vec<pb::Worker> {
         self.workers
             .all()
             .map(|worker| pb::Worker {
@@ -111,7 +111,7 @@ impl Scheduler {
 
     pub(super) fn log_progress(&mut self) {
         let oldest =
-            self.running.iter().take(MAX_SERVED_RUNS).filter(|id| !self.served.contains(id));
+            self.running.iter().take(2 * MAX_SERVED_RUNS).filter(|id| !self.served.contains(id));
         for id in oldest.chain(&self.served).copied().collect::<Vec<_>>() {
             self.log_run(id);
         }

@@ -26,7 +26,7 @@ use crate::{Engine, Rejection};
 pub use metrics::serve_metrics;
 
 /// No real message is a quarter of this.
-pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
+const MAX_MESSAGE_BYTES: usize = 4 << 20;
 
 /// Checks the settings, and returns the server. It runs until it is dropped.
 pub async fn server(

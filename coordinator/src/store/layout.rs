@@ -51,7 +51,7 @@ pub fn results_keys(run: RunId, from_n: u64) -> (Vec<u8>, Vec<u8>) {
 }
 
 /// The window of sizes in a key of results.
-pub fn results_window(key: &[u8]) -> Result<Span> {
+pub(super) fn results_window(key: &[u8]) -> Result<Span> {
     let (last, first) = number(key.get(10..).unwrap_or_default())?;
     Ok(Span::new(number(first)?.0, last))
 }

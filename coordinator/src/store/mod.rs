@@ -19,7 +19,7 @@ use database::Database;
 use folder::Folder;
 pub use packs::{Pack, Packs, ReadError};
 use scratch::Scratch;
-pub use writer::{Durable, Writer};
+pub use writer::Writer;
 
 /// Where changes end up.
 trait Ledger: Send + Sync {

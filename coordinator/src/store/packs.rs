@@ -13,6 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
 use ntown_common::text;
+use rustix::io::Errno;
 
 use super::folder;
 use crate::model::{PackId, Place};
@@ -122,6 +123,16 @@ impl Packs {
     }
 
     pub fn put(&self, pack: &Pack, bytes: &[u8]) -> io::Result<Place> {
+        self.append(pack, bytes).map_err(|error| match error.raw_os_error() {
+            Some(_) => io::Error::new(
+                error.kind(),
+                format!("cannot write in {}: {error}", self.folder.display()),
+            ),
+            None => error,
+        })
+    }
+
+    fn append(&self, pack: &Pack, bytes: &[u8]) -> io::Result<Place> {
         let length = bytes.len() as u64;
         if length <= self.inline_limits.0
             && self.inline_bytes.load(Relaxed) + length <= self.inline_limits.1
@@ -183,6 +194,9 @@ impl Packs {
             Err(error) if error.kind() == ErrorKind::NotFound => Err(ReadError::Damaged("missing")),
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
                 Err(ReadError::Damaged("cut short"))
+            }
+            Err(error) if Errno::from_io_error(&error) == Some(Errno::IO) => {
+                Err(ReadError::Damaged("unreadable"))
             }
             Err(error) => Err(ReadError::Other(error)),
         }

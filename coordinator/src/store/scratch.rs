@@ -28,9 +28,12 @@ impl Ledger for Scratch {
     fn apply(&mut self, changes: &[Change]) -> Result<()> {
         for change in changes {
             if let Change::Settled(run, sizes, leaders) = change {
+                let bytes = layout::write_leaders(leaders);
+                // Going over the memory budget is better than losing the run to a full disk.
                 let place = self
                     .packs
-                    .put(&self.packs.get(RESULTS_PACK), &layout::write_leaders(leaders))?;
+                    .put(&self.packs.get(RESULTS_PACK), &bytes)
+                    .unwrap_or_else(|_| Place::inline(bytes.into()));
                 self.results.insert((*run, sizes.last), (*sizes, place));
             }
         }

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use bytes::Bytes;
+use ntown_coordinator::layout::{self, Write};
 use ntown_coordinator::model::{Change, PackId, Place, Recovered, RunId};
-use ntown_coordinator::store::layout::{self, Write};
 use ntown_solver::engine::Leaders;
 
 #[derive(Default)]

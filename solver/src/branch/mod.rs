@@ -56,7 +56,8 @@ impl Branch {
     /// What [`crate::Method::Branch`] uses.
     pub const TUNED: Branch =
         Branch { tuned: true, relaxed: true, thin_cells_per_root: 4, short_lanes_below: 1 << 28 };
-    /// The plain pass at every depth, for tests and benchmarks to compare with.
+    /// The plain pass at every depth, for tests and benchmarks to compare with. It is too slow
+    /// for n much above 10⁷.
     pub const PLAIN: Branch = Branch { tuned: false, ..Branch::TUNED };
     /// Without the relaxation, for the same purpose.
     pub const UNRELAXED: Branch = Branch { relaxed: false, ..Branch::TUNED };
