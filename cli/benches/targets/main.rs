@@ -1,4 +1,4 @@
-//! Prints the tables of docs/performance.md. `cargo bench -- SECTION` runs one. It needs Linux.
+//! Prints the tables of docs/performance.md. `cargo bench -p ntown -- SECTION` runs one. Linux only.
 
 mod cluster;
 mod laptop;
