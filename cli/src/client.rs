@@ -77,12 +77,7 @@ impl Client {
     }
 
     async fn describe_afresh(&mut self, run: u64) -> Result<pb::Run, Status> {
-        let connection = self
-            .dialer
-            .connect()
-            .await
-            .map_err(|error| Status::unavailable(format!("{error:#}")))?;
-        self.api = CoordinatorClient::new(connection);
+        self.api = CoordinatorClient::new(self.dialer.reconnect().await?);
         Ok(self.api.get_run(pb::RunRequest { run }).await?.into_inner())
     }
 

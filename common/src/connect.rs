@@ -74,6 +74,11 @@ impl Dialer {
         bail!("cannot reach a coordinator at {}: {cause}", printable(address.trim()))
     }
 
+    /// The same for a caller that tries again: any failure is a transient status.
+    pub async fn reconnect(&self) -> Result<Connection, Status> {
+        self.connect().await.map_err(|error| Status::unavailable(format!("{error:#}")))
+    }
+
     fn endpoint(&self, address: &str) -> Result<Endpoint> {
         let uri = parse_address(address, self.authority.is_some())?;
         let host = uri.host().unwrap_or_default().trim_matches(['[', ']']).to_owned();

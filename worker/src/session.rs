@@ -96,13 +96,7 @@ struct Session {
 
 impl Session {
     async fn open(dialer: &Dialer, hello: pb::Hello) -> Result<Session, Status> {
-        let connect = async || {
-            dialer
-                .connect()
-                .await
-                .map(WorkClient::new)
-                .map_err(|error| Status::unavailable(format!("{error:#}")))
-        };
+        let connect = async || dialer.reconnect().await.map(WorkClient::new);
         let (mut control, data) = (connect().await?, connect().await?);
         let (outbox, outgoing) = mpsc::unbounded_channel();
         // The call waits for response headers, which come only after Hello.
