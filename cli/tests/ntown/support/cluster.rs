@@ -39,11 +39,8 @@ impl Cluster {
 
     pub fn coordinator_command(&self) -> Command {
         let listen = if self.options.contains("--listen") { "" } else { "--listen 127.0.0.1:0" };
-        // A mock sends no heartbeats, and must not be dropped just because the machine is slow.
-        let timeout =
-            if self.options.contains("--worker-timeout") { "" } else { "--worker-timeout 600" };
         self.command(&format!(
-            "coordinator --data-dir data --address-file address {listen} {timeout} {}",
+            "coordinator --data-dir data --address-file address {listen} {}",
             self.options
         ))
     }
