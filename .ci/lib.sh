@@ -32,6 +32,11 @@ field() {
     awk -F, -v name="$1" 'NR == 1 { for (i = 1; i <= NF; i++) if ($i == name) at = i } NR == 2 && at { print $at }'
 }
 
+# These call whatever the test has as `ntown`, and look at run 1.
+status() { ntown status 1 --format csv | field "$1"; }
+done_at_least() { (($(status tasks_done) >= $1)); }
+has_workers() { (($(ntown workers --format csv | wc -l) == $1 + 1)); }
+
 # Starts a coordinator and a worker of this binary on loopback, and points clients at them.
 start_cluster() {
     export NTOWN_TOKEN="token-$RANDOM-$RANDOM-$RANDOM" RUST_LOG=warn
