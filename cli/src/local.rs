@@ -143,8 +143,8 @@ impl Link for Direct {
         Box::new(DirectUpload { engine: &self.0, open: None })
     }
 
-    fn fail(&self, lease: u64, reason: String) {
-        self.0.step(|scheduler| scheduler.fail(lease, &reason));
+    fn fail(&self, failed: pb::TaskFailed) {
+        self.0.step(|scheduler| scheduler.fail(failed.lease, &failed.reason));
     }
 }
 

@@ -20,8 +20,20 @@ pub trait Link: Send + Sync {
     fn upload<'a>(&'a self, control: &'a Control) -> Box<dyn Upload + 'a>;
 
     /// Says that a task has ended without output.
-    fn fail(&self, lease: u64, reason: String);
+    fn fail(&self, failed: pb::TaskFailed);
 }
+
+/// The error of a call that did not get through.
+#[derive(Debug)]
+pub(crate) struct Interrupted(pub String);
+
+impl std::fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Interrupted {}
 
 /// An upload in progress. One that is dropped before its trailer counts for nothing.
 pub trait Upload {

@@ -29,7 +29,7 @@ impl Link for Recorder {
     }
 
     /// Only a pool calls this. Here the error is returned.
-    fn fail(&self, _: u64, _: String) {}
+    fn fail(&self, _: pb::TaskFailed) {}
 }
 
 impl Upload for &Recorder {

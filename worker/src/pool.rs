@@ -9,6 +9,7 @@ use ntown_common::pb::{self, coordinator_message::Kind};
 use ntown_common::{PROTOCOL, VERSION};
 use ntown_solver::Method;
 
+use crate::link::Interrupted;
 use crate::task::execute;
 use crate::{Control, Link, Workspace};
 
@@ -17,6 +18,7 @@ pub struct Pool {
     shared: Arc<Shared>,
     queue: mpsc::Sender<Job>,
     threads: u32,
+    process: u64,
 }
 
 struct Shared {
@@ -43,7 +45,7 @@ impl Pool {
             let work = move || std::iter::from_fn(next).for_each(|job| shared.run(job));
             thread.spawn(work).with_context(|| format!("cannot start {threads} threads"))?;
         }
-        Ok(Pool { shared, queue, threads })
+        Ok(Pool { shared, queue, threads, process: fastrand::u64(1..) })
     }
 
     pub fn hello(&self, name: &str) -> pb::Hello {
@@ -54,6 +56,7 @@ impl Pool {
             version: VERSION.into(),
             name: name.into(),
             threads: self.threads,
+            process: self.process,
             memory: self.shared.workspace.budget(),
             encodings: Method::ALL.iter().map(encoding).collect(),
         }
@@ -120,8 +123,10 @@ impl Shared {
         self.running().remove(&lease);
         match outcome {
             Err(error) if !control.stop.is_cancelled() => {
-                tracing::warn!(run, "a task failed: {error:#}");
-                link.fail(lease, format!("{error:#}"));
+                let interrupted = error.is::<Interrupted>();
+                let what = if interrupted { "is handed back" } else { "failed" };
+                tracing::warn!(run, "a task {what}: {error:#}");
+                link.fail(pb::TaskFailed { lease, reason: format!("{error:#}"), interrupted });
             }
             outcome => tracing::debug!(run, lease, counted = outcome.is_ok(), "task ended"),
         }

@@ -1,8 +1,10 @@
 //! The link to a coordinator over gRPC.
 
+use std::time::Duration;
+
 use anyhow::{Result, anyhow};
 use bytes::Bytes;
-use ntown_common::connect::{Connection, explain};
+use ntown_common::connect::{Connection, explain, is_transient};
 use ntown_common::pb::{self, work_client::WorkClient, worker_message::Kind};
 use tokio::runtime::Handle;
 use tokio::sync::mpsc;
@@ -10,7 +12,10 @@ use tokio::task::JoinHandle;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status};
 
+use crate::link::Interrupted;
 use crate::{Control, Link, Upload};
+
+const SIGN_OF_LIFE: Duration = Duration::from_millis(200);
 
 pub(crate) struct Remote {
     pub runtime: Handle,
@@ -25,8 +30,19 @@ impl Remote {
         control: &Control,
         call: impl Future<Output = Result<T, Status>>,
     ) -> Result<T> {
-        match self.runtime.block_on(control.stop.run_until_cancelled(call)) {
+        // A task that waits for the network has not stalled.
+        let patiently = async {
+            let mut call = std::pin::pin!(call);
+            loop {
+                match tokio::time::timeout(SIGN_OF_LIFE, &mut call).await {
+                    Ok(answer) => return answer,
+                    Err(_) => drop(control.advance()),
+                }
+            }
+        };
+        match self.runtime.block_on(control.stop.run_until_cancelled(patiently)) {
             Some(Ok(value)) => Ok(value),
+            Some(Err(status)) if is_transient(&status) => Err(Interrupted(explain(&status)).into()),
             Some(Err(status)) if status.code() != Code::Aborted => Err(anyhow!(explain(&status))),
             // The coordinator has ended the lease, so there is nothing to tell it.
             _ => {
@@ -56,9 +72,9 @@ impl Link for Remote {
         Box::new(RemoteUpload { remote: self, control, call: None })
     }
 
-    fn fail(&self, lease: u64, reason: String) {
+    fn fail(&self, failed: pb::TaskFailed) {
         // If the session is over, so is the lease.
-        let _ = self.session.send(Kind::Failed(pb::TaskFailed { lease, reason }));
+        let _ = self.session.send(Kind::Failed(failed));
     }
 }
 

@@ -11,6 +11,7 @@ use ntown_solver::Error;
 use ntown_solver::engine::{Host, Leaders, Pace, Record, Step, solve_whole};
 use tokio_util::sync::CancellationToken;
 
+use crate::link::Interrupted;
 use crate::output::Output;
 use crate::{Link, Workspace};
 
@@ -117,8 +118,7 @@ fn read_input(task: pb::Task, control: &Control, link: &dyn Link) -> Result<Vec<
     }
     ensure!(
         received == task.input_chunks,
-        "{received} of {} input chunks arrived",
-        task.input_chunks
+        Interrupted(format!("{received} of {} input chunks arrived", task.input_chunks))
     );
     records.sort_by_key(|record| record.key);
     Ok(records)

@@ -52,6 +52,34 @@ fn an_upload_that_is_cut_off_is_done_again() {
 }
 
 #[test]
+fn a_broken_data_connection_fails_no_run_and_no_task() {
+    let cluster = Cluster::start(SHORT_TASKS);
+    let proxy = Proxy::start(&cluster, Fault::None);
+    let _worker = cluster.worker(&format!("--coordinator {}", proxy.address));
+    proxy.set(Fault::CutAllButFirst);
+    let run = cluster.submit(LAYERED);
+    let held = cluster.wait_for_run(run, |run| run.tasks_retried > 5 || !run.detail.is_empty());
+    assert_eq!(held.state(), RunState::Running, "{}", held.detail);
+    proxy.set(Fault::None);
+    cluster.assert_ends_right(run, LAYERED);
+    assert!(!cluster.log().contains("a task failed") && cluster.workers()[0].id == 1);
+}
+
+#[test]
+fn only_workers_that_stay_away_count_against_a_task() {
+    let (cluster, hello) = (Cluster::start(""), Mock::hello());
+    let run = cluster.submit("13");
+    let lose = |hello: pb::Hello| {
+        Mock::join_as(&cluster, hello).unwrap().task();
+        wait_until("the worker to be lost", || cluster.workers().is_empty());
+    };
+    (0..25).for_each(|_| lose(hello.clone()));
+    assert_eq!(cluster.status(run).state(), RunState::Running);
+    (0..19).for_each(|_| lose(Mock::hello()));
+    cluster.ntown("watch 1").fails(1, "20 workers were lost");
+}
+
+#[test]
 fn a_frozen_worker_is_replaced_and_its_stale_result_does_not_count() {
     let (cluster, problem) =
         (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
@@ -191,8 +219,11 @@ fn a_task_that_fails_everywhere_fails_its_own_run_only() {
     for _ in 0..4 {
         match mock.task() {
             task if task.run == good => mock.report(mock.compute(task)).unwrap(),
-            task => mock
-                .say(Kind::Failed(pb::TaskFailed { lease: task.lease, reason: "bad luck".into() })),
+            task => mock.say(Kind::Failed(pb::TaskFailed {
+                lease: task.lease,
+                reason: "bad luck".into(),
+                interrupted: false,
+            })),
         }
     }
     cluster

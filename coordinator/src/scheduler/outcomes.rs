@@ -17,6 +17,8 @@ const ENOUGH_WORKERS: usize = 5;
 pub(super) const MAX_TRIES: u32 = 20;
 /// A search that meets damaged chunks more often than this fails its run.
 const MAX_RESTARTS: u32 = 5;
+/// Seconds in which a broken connection may mend. Without them, tasks would bounce off it.
+const PAUSE_AFTER_INTERRUPTION: f64 = 0.25;
 
 /// What a lease may report.
 pub struct Assignment {
@@ -236,6 +238,16 @@ impl Scheduler {
             );
         }
         Some(())
+    }
+
+    /// A task's input or output did not get through. Neither it nor its worker is to blame.
+    pub fn interrupted(&mut self, id: LeaseId, reason: &str) -> Option<()> {
+        let lease = self.revoke(id)?;
+        let worker = self.workers.get_mut(lease.worker)?;
+        worker.rests_until = worker.rests_until.max(self.now + PAUSE_AFTER_INTERRUPTION);
+        let (run, reason) = (lease.part.run, printable(reason));
+        warn!(run, worker = lease.worker, "a task was interrupted: {reason}");
+        self.count_retry(&lease)
     }
 
     pub(super) fn count_retry(&mut self, lease: &Lease) -> Option<()> {

@@ -22,7 +22,8 @@ pub(super) struct Trouble {
     pub failed_on: BTreeSet<WorkerId>,
     /// Until then it is kept for a worker that has not failed it.
     pub reserved_until: f64,
-    pub workers_lost: u32,
+    /// The processes that went while they held it, and have not come back.
+    pub lost: BTreeSet<u64>,
 }
 
 impl Job {

@@ -23,8 +23,14 @@ impl Scheduler {
             ..Default::default()
         };
         let encodings = hello.encodings.into_iter().collect();
+        let process = if hello.process == 0 { self.fresh_id() } else { hello.process };
+        let parts = self.runs.values_mut().flat_map(|run| run.parts.values_mut());
+        for job in parts.flat_map(|part| part.jobs.values_mut()) {
+            job.trouble.lost.remove(&process);
+        }
         let worker = Worker {
             info,
+            process,
             encodings,
             leases: Default::default(),
             heard_at: self.now,
@@ -72,8 +78,8 @@ impl Scheduler {
                 .zip(lease.job)
                 .and_then(|(part, key)| part.jobs.get_mut(&key));
             let Some(job) = job.filter(|_| cause.is_some()) else { continue };
-            job.trouble.workers_lost += 1;
-            if job.trouble.workers_lost == MAX_TRIES {
+            job.trouble.lost.insert(worker.process);
+            if job.trouble.lost.len() == MAX_TRIES as usize {
                 let reason = format!(
                     "{MAX_TRIES} workers were lost while they held the same task: it may need more memory than they have"
                 );

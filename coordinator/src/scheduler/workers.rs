@@ -16,6 +16,8 @@ pub(super) struct Worker {
     pub info: pb::Worker,
     /// For each method that it has.
     pub encodings: BTreeMap<String, u32>,
+    /// Outlasts a session.
+    pub process: u64,
     pub leases: BTreeSet<LeaseId>,
     pub heard_at: f64,
     /// Tasks in a row that it failed, or lost to a worker that started later.

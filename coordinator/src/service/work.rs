@@ -103,7 +103,7 @@ impl work_server::Work for Work {
                 return Ok(Response::new(pb::ReportResponse {}));
             }
         }
-        Err(Status::invalid_argument("the upload ended without its trailer"))
+        Err(Status::cancelled("the upload ended without its trailer"))
     }
 }
 
@@ -138,6 +138,9 @@ async fn listen(
             Some(Kind::Heartbeat(heartbeat)) => {
                 engine.step(|scheduler| scheduler.heartbeat(worker, &heartbeat));
                 answer();
+            }
+            Some(Kind::Failed(failed)) if failed.interrupted => {
+                engine.step(|scheduler| scheduler.interrupted(failed.lease, &failed.reason));
             }
             Some(Kind::Failed(failed)) => {
                 engine.step(|scheduler| scheduler.fail(failed.lease, &failed.reason));

@@ -18,6 +18,9 @@ pub enum Fault {
     Partition,
     /// The connection that sends more bytes than this is cut, once.
     CutUploadAt(usize),
+    /// Every connection but the first is cut when it carries something. A worker's first is its
+    /// session.
+    CutAllButFirst,
     /// The connection whose reply has this text is cut before the reply arrives, once.
     LoseReplyWith(&'static str),
 }
@@ -39,8 +42,16 @@ impl Proxy {
         let bytes = Arc::<AtomicU64>::default();
         let counter = bytes.clone();
         let acceptor = RUNTIME.spawn(async move {
+            let mut is_first = true;
             while let Ok((client, _)) = listener.accept().await {
-                tokio::spawn(relay(client, file.clone(), shared.clone(), counter.clone()));
+                let is_first = std::mem::take(&mut is_first);
+                tokio::spawn(relay(
+                    client,
+                    is_first,
+                    file.clone(),
+                    shared.clone(),
+                    counter.clone(),
+                ));
             }
         });
         Proxy { address, bytes, fault, acceptor }
@@ -64,6 +75,7 @@ impl Drop for Proxy {
 
 async fn relay(
     client: TcpStream,
+    is_first: bool,
     address_file: PathBuf,
     fault: Arc<Mutex<Fault>>,
     counter: Arc<AtomicU64>,
@@ -73,8 +85,8 @@ async fn relay(
     let ((from_client, to_client), (from_server, to_server)) =
         (client.into_split(), server.into_split());
     tokio::select! {
-        ended = pump(from_client, to_server, &fault, &counter, true) => ended,
-        ended = pump(from_server, to_client, &fault, &counter, false) => ended,
+        ended = pump(from_client, to_server, &fault, &counter, is_first, true) => ended,
+        ended = pump(from_server, to_client, &fault, &counter, is_first, false) => ended,
     }
 }
 
@@ -83,6 +95,7 @@ async fn pump(
     mut to: OwnedWriteHalf,
     fault: &Mutex<Fault>,
     counter: &AtomicU64,
+    is_first: bool,
     upward: bool,
 ) -> std::io::Result<()> {
     let (mut buffer, mut total) = (vec![0; 16 << 10], 0);
@@ -104,7 +117,8 @@ async fn pump(
         if strikes {
             *fault.lock().unwrap() = Fault::None;
         }
-        if strikes || length == 0 {
+        let is_cut = !is_first && *fault.lock().unwrap() == Fault::CutAllButFirst;
+        if strikes || is_cut || length == 0 {
             return Ok(());
         }
         to.write_all(bytes).await?;
