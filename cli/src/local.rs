@@ -58,7 +58,7 @@ impl Local {
 
     /// Starts a run, or takes up the stored one with this spec. Returns when it has ended.
     pub async fn run(&mut self, spec: &RunSpec, progress: &mut Progress) -> Result<pb::Run> {
-        let needed = spec.method.search().memory(spec.sizes.largest()).whole();
+        let needed = spec.method.search().memory(spec.sizes.largest()).least();
         if needed > self.task_memory {
             return Err(wrong_call(format!(
                 "method {} needs --memory {}M or more for size {}",

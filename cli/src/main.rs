@@ -1,5 +1,6 @@
 //! The `ntown` command.
 
+mod address_space;
 mod client;
 mod commands;
 mod local;
@@ -40,6 +41,7 @@ fn note(line: impl std::fmt::Display) {
 }
 
 fn main() -> ExitCode {
+    address_space::share_one_heap_if_limited();
     let Cli { command, log_format } = Cli::parse();
     ntown_common::logging::start(log_format == LogFormat::Json, command.log_level());
     let Err(error) = command.run() else { return ExitCode::SUCCESS };

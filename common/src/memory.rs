@@ -6,6 +6,8 @@ use anyhow::{Context, Result, ensure};
 
 /// The least budget that a process takes.
 const MIN_BUDGET: u64 = 16 << 20;
+/// The address space that code, libraries and a few stacks take.
+const ADDRESS_OVERHEAD: u64 = 64 << 20;
 /// Assumed where the system does not tell.
 const FALLBACK_TOTAL: u64 = 4 << 30;
 
@@ -20,6 +22,20 @@ pub fn parse_budget(text: &str) -> Result<u64> {
     let budget = (number * 1024f64.powi(unit.map_or(0, |unit| unit as i32 + 1))) as u64;
     ensure!(budget >= MIN_BUDGET, "the least budget is 16M; a number with no unit is bytes");
     Ok(budget)
+}
+
+/// The most that a budget can be under `ulimit -v` and `ulimit -d`, if either is set.
+pub fn largest_budget() -> Option<u64> {
+    let limit = address_limit(&std::fs::read_to_string("/proc/self/limits").ok()?)?;
+    Some((limit.saturating_sub(ADDRESS_OVERHEAD) / 2).max(MIN_BUDGET))
+}
+
+fn address_limit(limits: &str) -> Option<u64> {
+    let soft_limit = |line: &str| {
+        let values = line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"));
+        values?.split_whitespace().next()?.parse().ok()
+    };
+    limits.lines().filter_map(soft_limit).min()
 }
 
 /// Half of the machine's memory, or of this process's cgroup limit if that is less.

@@ -40,7 +40,9 @@ impl Search for Paper {
 
     fn memory(&self, n: u64) -> Memory {
         // The lists of the fullest key.
-        Memory { preparation: 0, task: (1 << 20) + (16e6 * (n as f64 / 90.0).powi(8)) as u64 }
+        let task = (1 << 20) + (16e6 * (n as f64 / 90.0).powi(8)) as u64;
+        // Layers triple with every ten points.
+        Memory { preparation: 0, task, layers: (5e8 * 3f64.powf(n as f64 / 10.0 - 9.0)) as u64 }
     }
 
     fn prepare(&self, goal: &Goal, _: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {

@@ -73,7 +73,7 @@ pub(crate) fn execute(
     let mut found = Leaders::default();
     match task.kind() {
         pb::TaskKind::Whole => {
-            let _room = workspace.reserve(memory.whole(), control)?;
+            let _room = workspace.reserve(memory.whole(spec.objectives.len()), control)?;
             host.started = Instant::now();
             found = solve_whole(spec.method, &spec.goal(), &mut host)?;
         }

@@ -1,6 +1,6 @@
 use clap::Args;
-use ntown_common::MAX_THREADS;
-use ntown_common::memory::{default_budget, parse_budget};
+use ntown_common::memory::{default_budget, largest_budget, parse_budget};
+use ntown_common::{MAX_THREADS, text};
 
 #[derive(Args)]
 pub struct Machine {
@@ -20,13 +20,18 @@ impl Machine {
 
 #[derive(Args)]
 pub struct Memory {
-    /// Memory budget, such as 256M or 4G [default: half of the machine's or the cgroup's]
+    /// Memory budget, such as 256M or 4G [default: half of what the machine, the cgroup or ulimit allows]
     #[arg(long, value_name = "SIZE", value_parser = parse_budget)]
     memory: Option<u64>,
 }
 
 impl Memory {
     pub fn budget(&self) -> u64 {
-        self.memory.unwrap_or_else(default_budget)
+        let (wanted, largest) = (self.memory.unwrap_or_else(default_budget), largest_budget());
+        let budget = largest.map_or(wanted, |largest| wanted.min(largest));
+        if self.memory.is_some() && budget < wanted {
+            tracing::warn!("ulimit leaves room for a --memory of {} only", text::bytes(budget));
+        }
+        budget
     }
 }

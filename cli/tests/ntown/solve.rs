@@ -5,7 +5,7 @@ use std::process::Stdio;
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
-use crate::support::{Cluster, command, files_under, ntown, undisturbed, wait_until};
+use crate::support::{Cluster, command, files_under, ntown, run, undisturbed, wait_until};
 
 #[test]
 fn costs_shapes_and_error_columns_equal_the_published_table() {
@@ -103,6 +103,15 @@ fn results_do_not_depend_on_method_threads_or_memory() {
             );
         }
     }
+}
+
+#[test]
+fn a_solve_fits_itself_into_a_limited_address_space() {
+    let script =
+        "ulimit -v 250000 && exec \"$0\" solve 1..76 --method paper --threads 2 --format json";
+    let mut shell = std::process::Command::new("sh");
+    let outcome = run(shell.args(["-c", script, env!("CARGO_BIN_EXE_ntown")]), b"");
+    assert!(outcome.success() == undisturbed("1..76"));
 }
 
 #[test]

@@ -238,6 +238,17 @@ fn a_task_that_fails_everywhere_fails_its_own_run_only() {
 }
 
 #[test]
+fn a_size_is_solved_in_one_task_only_by_a_worker_that_has_room_for_its_layers() {
+    let cluster = Cluster::start("--task-seconds 600");
+    let run = cluster.submit("78 --method paper");
+    assert_eq!(Mock::join(&cluster).task().kind(), pb::TaskKind::Whole);
+    cluster.wait_for_run(run, |run| run.tasks_retried == 1);
+    let mut small =
+        Mock::join_as(&cluster, pb::Hello { memory: 16 << 20, ..Mock::hello() }).unwrap();
+    assert_eq!(small.task().kind(), pb::TaskKind::Range);
+}
+
+#[test]
 fn a_worker_can_exit_when_idle_or_orphaned() {
     let mut cluster = Cluster::start("");
     let orphan = cluster.worker("--exit-when-orphaned 2");

@@ -46,6 +46,8 @@ impl Scheduler {
         let most_bytes = (worker.info.memory / u64::from(worker.info.threads) / 8)
             .clamp(INPUT_BYTES[0], INPUT_BYTES[1]);
 
+        run.reopen_batches_above(worker.info.memory);
+
         let job_in = |&first: &u64| {
             let part = &run.parts[&first];
             let retry =
@@ -60,6 +62,7 @@ impl Scheduler {
                 slots,
                 task_seconds,
                 may_transfer && run.layered.len() < MAX_BULK_PARTS,
+                worker.info.memory,
                 pack,
             );
             if let Some(first_size) = opened.filter(|first| run.layered.contains(first)) {

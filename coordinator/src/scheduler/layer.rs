@@ -61,6 +61,9 @@ impl Layer {
     /// with its states.
     pub(super) fn cut(&mut self, most_states: u64, most_bytes: u64) -> Option<(Span, u64)> {
         let mut keys = self.uncut.pop_front()?;
+        // Chunks that start before the range and reach into it are part of its input too.
+        let earlier = self.input(keys).take_while(|chunk| chunk.first_key < keys.first);
+        let most_bytes = most_bytes.saturating_sub(earlier.map(|chunk| chunk.place.length).sum());
         let (mut states, mut bytes, mut next_key) = (0, 0, None);
         for group in self.starting_in(keys).chunk_by(|a, b| a.first_key == b.first_key) {
             if bytes > 0 && (states >= most_states || bytes >= most_bytes) {
@@ -111,5 +114,20 @@ mod tests {
             layer.input(ranges[1].0).map(|chunk| chunk.first_key).collect::<Vec<_>>(),
             [5, 9]
         );
+    }
+
+    #[test]
+    fn a_chunk_that_reaches_into_a_range_counts_towards_its_bytes() {
+        let chunk = |(first_key, last_key)| ChunkRef {
+            first_key,
+            last_key,
+            states: 1,
+            place: Place::inline("x".into()),
+        };
+        let chunks = [(0, 99), (1, 99)].into_iter().chain((2..20).map(|key| (key, key)));
+        let mut layer = Layer::new(chunks.map(chunk).collect(), &[]);
+        while let Some((keys, _)) = layer.cut(u64::MAX, 4) {
+            assert!(layer.input(keys).count() <= 4, "{keys:?}");
+        }
     }
 }

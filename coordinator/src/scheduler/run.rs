@@ -73,7 +73,7 @@ impl Run {
             header,
             status,
             profile: search.profile(),
-            memory: search.memory(spec.sizes.largest()).whole(),
+            memory: search.memory(spec.sizes.largest()).least(),
             spec,
             unopened: VecDeque::new(),
             unopened_count: 0,
@@ -130,12 +130,31 @@ impl Run {
         !part.whole && !self.profile.wraps_up
     }
 
+    /// Whether a worker with this `memory` can solve size `n` in one task.
+    pub(super) fn fits_whole(&self, n: u64, memory: u64) -> bool {
+        self.spec.method.search().memory(n).whole(self.spec.objectives.len()) <= memory
+    }
+
+    /// Undoes the waiting batches that are too large for `memory`, so that they are cut afresh.
+    pub(super) fn reopen_batches_above(&mut self, memory: u64) {
+        let too_large = |first: &u64| {
+            let part = &self.parts[first];
+            part.whole && !self.fits_whole(part.sizes.last, memory)
+        };
+        for first in self.offering.iter().copied().filter(too_large).collect::<Vec<_>>() {
+            let Some(Part { sizes, .. }) = self.remove_part(first) else { continue };
+            self.unopened.insert(self.unopened.partition_point(|&other| other < sizes), sizes);
+            self.unopened_count += self.spec.sizes.count_within(sizes);
+        }
+    }
+
     /// Opens the smallest sizes that are left, and returns the new part's first size.
     pub(super) fn open_part(
         &mut self,
         slots: usize,
         task_seconds: f64,
         may_transfer: bool,
+        memory: u64,
         pack: PackId,
     ) -> Option<u64> {
         let (window, search) = (*self.unopened.front()?, self.spec.method.search());
@@ -150,8 +169,9 @@ impl Run {
         let seconds = self.pace.of(predicted);
         let share = seconds * searches as f64 / slots as f64 / TASKS_PER_SLOT;
         // Layers cost transport, so a size is spread only if it would keep others waiting.
-        let whole = seconds <= task_seconds * if slots == 1 { 1.0 } else { 0.05 }
+        let short = seconds <= task_seconds * if slots == 1 { 1.0 } else { 0.05 }
             || seconds <= share.min(5.0 * task_seconds);
+        let whole = short && self.fits_whole(last, memory);
         if !whole && !self.profile.wraps_up && !may_transfer {
             return None;
         }
@@ -160,7 +180,7 @@ impl Run {
         let budget = if whole { share.clamp(shortest, longest) } else { 0.0 };
         for n in sizes.take(MAX_BATCH_SIZES - 1) {
             let more = predicted + search.seconds(n);
-            if self.pace.of(more) > budget {
+            if self.pace.of(more) > budget || !self.fits_whole(n, memory) {
                 break;
             }
             (last, predicted) = (n, more);

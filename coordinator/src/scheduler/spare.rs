@@ -88,7 +88,9 @@ impl Scheduler {
         let (run, part) = self.part(lease.part)?;
         let job = part.jobs.get(&lease.job?).filter(|job| job.leases.len() == 1)?;
         let fits = |&worker: &u64| {
-            worker != lease.worker && part.admits(worker) && job.suits(worker, self.now)
+            let memory = self.workers.get(worker).map_or(0, |worker| worker.info.memory);
+            let has_room = !part.whole || run.fits_whole(part.sizes.last, memory);
+            worker != lease.worker && has_room && part.admits(worker) && job.suits(worker, self.now)
         };
         let rival =
             self.workers.available(run, self.now).map(|worker| worker.info.id).find(fits)?;

@@ -80,7 +80,7 @@ impl Search for Branch {
 
     fn memory(&self, n: u64) -> Memory {
         let task = (1 << 20) + FRONTIER_BYTES.min(4000 * n.isqrt()) + 1000 * n.isqrt();
-        Memory { preparation: 400 * n.isqrt(), task }
+        Memory { preparation: 400 * n.isqrt(), task, layers: 0 }
     }
 
     fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {

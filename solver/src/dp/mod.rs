@@ -41,7 +41,8 @@ impl Search for Dp {
 
     fn memory(&self, n: u64) -> Memory {
         // The layers of the bound table that are alive while it is built.
-        Memory { preparation: 40 * n * u64::from(max_side(n)), task: (1 << 20) + 400 * n }
+        let preparation = 40 * n * u64::from(max_side(n));
+        Memory { preparation, task: (1 << 20) + 400 * n, layers: n * n / 2 }
     }
 
     fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {

@@ -80,12 +80,19 @@ pub struct Memory {
     pub preparation: u64,
     /// For each thread that expands.
     pub task: u64,
+    /// For each objective, where one task holds whole layers.
+    pub layers: u64,
 }
 
 impl Memory {
-    /// Enough for one thread from start to end.
-    pub fn whole(self) -> u64 {
+    /// Enough for one thread that takes the layers range by range.
+    pub fn least(self) -> u64 {
         self.preparation + self.task
+    }
+
+    /// Enough for one task from start to end.
+    pub fn whole(self, objectives: usize) -> u64 {
+        self.least() + objectives as u64 * self.layers
     }
 }
 
