@@ -15,29 +15,40 @@ use crate::{note, points};
 
 #[derive(Args)]
 pub struct Check {
-    /// A table of x and y, JSON pairs, an (x, y) list, a picture of # and ., or what ntown exports.
+    /// A table of x and y, JSON, an (x, y) list, a picture of # and ., a matrix of 0 and 1, or
+    /// what ntown exports.
     /// Standard input is - or no FILE. The limits are 256 MiB and coordinates within ±10⁹
     file: Option<PathBuf>,
     #[arg(long, default_value = "table")]
     format: TableFormat,
     #[command(flatten)]
     machine: Machine,
+    #[command(flatten)]
+    reading: points::ReadOptions,
 }
 
 impl Check {
     pub async fn run(self) -> Result<()> {
-        let figures = match self.file.as_deref().filter(|&path| path != Path::new("-")) {
+        let reading = match self.file.as_deref().filter(|&path| path != Path::new("-")) {
             Some(path) => {
-                let read = File::open(path).map_err(Into::into).and_then(points::read);
+                let read = File::open(path)
+                    .map_err(Into::into)
+                    .and_then(|file| points::read(file, &self.reading));
                 read.with_context(|| format!("cannot read {}", path.display()))?
             }
             None => {
                 if std::io::stdin().is_terminal() {
                     note("reading points from the terminal: end with Ctrl-D");
                 }
-                points::read(std::io::stdin()).context("cannot read standard input")?
+                points::read(std::io::stdin(), &self.reading)
+                    .context("cannot read standard input")?
             }
         };
+        note(&reading.summary);
+        if let Some(warning) = &reading.warning {
+            note(format_args!("warning: {warning}"));
+        }
+        let figures = reading.figures;
         let mut sizes: Vec<u64> = figures.iter().map(points::Figure::size).collect();
         sizes.dedup();
         let spec = RunSpec::new(Sizes::of(sizes)?, &Objective::ALL, Method::default())?;

@@ -1,70 +1,145 @@
-//! Lists of pairs in any brackets: `[[0,1],[2,3]]`, `(0, 1) (2, 3)`, `{{0,1},{2,3}}`.
+//! Lists in any brackets: `[[0,1],[2,3]]`, `(0, 1) (2, 3)`, `{{0,1},{2,3}}` and `[0 1; 2 3]`.
 
 use anyhow::Result;
 
+use super::collector::Collector;
+use super::lines;
 use super::number::is_numeric;
-use super::{Reader, content_lines, is_title, quoted};
+use super::rows::Rows;
+use super::source::quoted;
 
 pub(super) const OPENING: [char; 3] = ['(', '[', '{'];
 const CLOSING: [char; 3] = [')', ']', '}'];
 
-fn items(inside: &str) -> Vec<&str> {
-    match [';', ','].into_iter().find(|&delimiter| inside.contains(delimiter)) {
-        Some(delimiter) => inside.split(delimiter).map(str::trim).collect(),
-        None => inside.split_ascii_whitespace().collect(),
+/// Splits before the first bracket that is in no comment, and in no number like `np.int64(3)`.
+fn at_bracket(text: &str) -> (&str, &str) {
+    let (mut in_number, mut in_comment) = (false, false);
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            _ if in_comment => in_comment = byte != b'\n',
+            b'#' => in_comment = text[at..].starts_with("# "),
+            b'(' if !in_number && ends_in_number_type(&text[..at]) => in_number = true,
+            b')' if in_number => in_number = false,
+            b'(' | b')' | b'[' | b']' | b'{' | b'}' => return text.split_at(at),
+            _ => {}
+        }
     }
+    text.split_at(text.len())
+}
+
+fn ends_in_number_type(text: &str) -> bool {
+    let name = text.trim_end_matches(|c: char| c.is_ascii_digit());
+    ["np.int", "np.uint", "np.float"].iter().any(|known| name.ends_with(known))
+}
+
+fn items(inside: &str) -> impl Iterator<Item = &str> {
+    let delimiter = [';', ','].into_iter().find(|&delimiter| inside.contains(delimiter));
+    let separates = move |c: char| delimiter.map_or(c.is_ascii_whitespace(), |own| c == own);
+    let items = inside.split(separates).map(str::trim);
+    items.filter(move |item| delimiter.is_some() || !item.is_empty()).map(|item| {
+        let call = item.strip_suffix(')').and_then(|call| call.split_once('('));
+        call.filter(|(name, _)| name.starts_with("np.")).map_or(item, |(_, number)| number)
+    })
+}
+
+fn has_several_items(inside: &str) -> bool {
+    items(inside).nth(1).is_some()
 }
 
 pub(super) fn has_pair(line: &str) -> bool {
-    let insides =
-        line.split(OPENING).skip(1).map(|rest| rest.split(CLOSING).next().unwrap_or(rest));
-    insides.map(items).any(|items| items.len() > 1 && items.iter().any(|item| is_numeric(item)))
+    let mut after = at_bracket(line).1;
+    while let Some(rest) = after.get(1..) {
+        let (inside, next) = at_bracket(rest);
+        if after.starts_with(OPENING) && has_several_items(inside) && items(inside).any(is_numeric)
+        {
+            return true;
+        }
+        after = next;
+    }
+    false
 }
 
-pub(super) fn read(reader: &mut Reader) -> Result<()> {
-    let text = reader.text;
-    let titles = content_lines(text).take_while(|line| is_title(line));
-    let mut position = titles
-        .inspect(|title| reader.skip_title(title))
-        .last()
-        .map_or(0, |title| reader.offset(title) + title.len());
-    let (mut unclosed, mut just_opened, mut any_pair) = (Vec::<&str>::new(), false, false);
+pub(super) fn read(collector: &mut Collector) -> Result<()> {
+    collector.form = "a list in brackets".into();
+    let mut rest = collector.skip_titles(collector.source.text);
+    let (mut rows, mut unclosed) = (Rows::of_list(), Vec::<&str>::new());
+    let (mut just_opened, mut any_row) = (false, false);
     loop {
-        let rest = &text[position..];
-        let (between, after) = rest.split_at(
-            rest.find(|c| OPENING.contains(&c) || CLOSING.contains(&c)).unwrap_or(rest.len()),
-        );
+        let (between, after) = at_bracket(rest);
         if just_opened && after.starts_with(CLOSING) {
-            let [x, y] = items(between)[..] else {
-                return Err(
-                    reader.fault(between, format!("{} is not one x and one y", quoted(between)))
-                );
-            };
-            reader.pair(between, x, y)?;
-            any_pair = true;
-        } else {
-            // A name may come first, as in `points = array([`.
-            let is_stray =
-                |c: char| c.is_numeric() || any_pair && !c.is_whitespace() && !",;.\"".contains(c);
-            let stray = content_lines(between)
-                .find_map(|line| line.find(is_stray).map(|start| &line[start..]));
-            if let Some(stray) = stray {
-                return Err(reader.fault(stray, format!("{} stands outside a pair", quoted(stray))));
-            }
+            let is_whole_list = !any_row
+                && unclosed.iter().position(|&open| open == "[") == Some(unclosed.len() - 1);
+            read_innermost(collector, &mut rows, between, is_whole_list)?;
+            any_row = true;
+        } else if let Some(stray) =
+            stray(between, after, !any_row && (unclosed.is_empty() || is_key(between)))
+        {
+            return Err(collector.misfit(stray, format!("{} stands outside a pair", quoted(stray))));
         }
-        let Some(bracket) = after.get(..1) else { break };
+        let Some((bracket, after)) = after.split_at_checked(1) else { break };
         just_opened = bracket.starts_with(OPENING);
         if just_opened {
             unclosed.push(bracket);
-        } else if !unclosed
-            .pop()
-            .is_some_and(|open| ["()", "[]", "{}"].contains(&[open, bracket].concat().as_str()))
-        {
-            return Err(reader.fault(bracket, format!("'{bracket}' closes no bracket of its kind")));
+        } else if !matches!(
+            (unclosed.pop(), bracket),
+            (Some("("), ")") | (Some("["), "]") | (Some("{"), "}")
+        ) {
+            let cause = format!("'{bracket}' closes no bracket of its kind");
+            return Err(collector.fault(bracket, cause));
         }
-        position += between.len() + 1;
+        rest = after;
     }
-    unclosed
-        .last()
-        .map_or(Ok(()), |open| Err(reader.fault(open, format!("'{open}' is not closed"))))
+    match unclosed.last() {
+        Some(open) => Err(collector.fault(open, format!("'{open}' is not closed"))),
+        None => rows.finish(collector),
+    }
+}
+
+/// Reads one point, or the rows of a matrix as MATLAB, PARI and Julia write it.
+fn read_innermost<'a>(
+    collector: &mut Collector<'a>,
+    rows: &mut Rows<'a>,
+    inside: &'a str,
+    may_be_whole_list: bool,
+) -> Result<()> {
+    let parts = || inside.split([';', '\n']).map(str::trim).filter(|part| !part.is_empty());
+    let mut has_rows = may_be_whole_list
+        && parts().nth(1).is_some()
+        && parts().next().is_some_and(|first| !first.ends_with(',') && has_several_items(first));
+    if has_rows && inside.contains(';') && parts().count() == 2 && parts().all(is_numeric) {
+        has_rows = collector.options.read_as.is_some();
+        if !has_rows {
+            let doubt = "the commas are read as decimal marks: for two points, pass --read-as list";
+            collector.warn(inside, doubt);
+        }
+    }
+    let mut push = |row| rows.push(collector, row, &items(row).collect::<Vec<_>>());
+    if has_rows { parts().try_for_each(push) } else { push(inside) }
+}
+
+/// Like the `points:` of `{points: [`.
+fn is_key(between: &str) -> bool {
+    between.trim_end().ends_with([':', '='])
+}
+
+/// The first text between two points that is not punctuation, a comment or a name.
+fn stray<'a>(between: &'a str, after: &str, is_preamble: bool) -> Option<&'a str> {
+    let in_name = |c: char| c.is_alphabetic() || c == '_' || c == '.';
+    let before_name = between.trim_end_matches(in_name);
+    // A name may stand before a bracket, as in `array([` and `Point(`.
+    let is_call = after.starts_with(OPENING)
+        && between[before_name.len()..].starts_with(char::is_alphabetic)
+        && !between.contains("..");
+    let between = if is_call { before_name } else { between };
+    // A full stop may end the list.
+    let between = match between.trim_end().strip_suffix('.') {
+        Some(sentence) if after.is_empty() && !sentence.ends_with('.') => sentence,
+        _ => between,
+    };
+    let is_stray =
+        |c: char| c.is_numeric() || !is_preamble && !c.is_whitespace() && !",;\"".contains(c);
+    lines::content(between).map(lines::without_remark).find_map(|line| {
+        let start = line.find(is_stray).map(|start| &line[start..]);
+        start.or_else(|| lines::ellipsis(line))
+    })
 }

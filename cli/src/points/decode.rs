@@ -1,9 +1,28 @@
 //! Bytes to text, with one kind of line end, space and minus.
 
+use std::io::Read;
+
 use anyhow::{Result, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub(super) fn text(bytes: &[u8]) -> Result<String> {
+const MAX_BYTES: u64 = 256 << 20;
+
+pub(super) fn text(source: impl Read) -> Result<String> {
+    let mut bytes = Vec::new();
+    source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    ensure!(
+        bytes.len() as u64 <= MAX_BYTES,
+        "it is larger than the limit of {} MiB",
+        MAX_BYTES >> 20
+    );
+    // Most files need no change, and so no copy.
+    if bytes.is_ascii() && !b"\0\r\x1a".iter().any(|odd| bytes.contains(odd)) {
+        return Ok(String::from_utf8(bytes)?);
+    }
+    normalized(&bytes)
+}
+
+fn normalized(bytes: &[u8]) -> Result<String> {
     let unmarked = || match bytes {
         [0, 1..=255, ..] => UTF_16BE,
         [1..=255, 0, ..] => UTF_16LE,
@@ -28,5 +47,11 @@ pub(super) fn text(bytes: &[u8]) -> Result<String> {
         '\u{a0}' | '\u{3000}' => Some(' '),
         c => Some(c),
     };
-    Ok(decoded.replace("\r\r\n", "\n").replace("\r\n", "\n").chars().filter_map(plain).collect())
+    let mut text = String::with_capacity(decoded.len());
+    for line in decoded.split_inclusive('\n') {
+        let inside = ["\r\r\n", "\r\n"].iter().find_map(|end| line.strip_suffix(end));
+        text.extend(inside.unwrap_or(line).chars().filter_map(plain));
+        text.extend(inside.map(|_| '\n'));
+    }
+    Ok(text)
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::quoted;
+use super::source::quoted;
 
 const MAX_COORDINATE: i32 = 1_000_000_000;
 

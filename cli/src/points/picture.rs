@@ -1,99 +1,98 @@
-//! Pictures of `#` and `.`, and the drawings that ntown prints.
+//! Pictures with one kind of mark for a point, and dots or spaces for empty cells.
 
 use anyhow::Result;
 
-use super::table::is_data;
-use super::{Reader, brackets, is_title};
-use crate::picture::{ADDED, FILLED, TITLE_START};
+use super::collector::Collector;
+use super::fields::is_data;
+use super::number::is_numeric;
+use super::{brackets, lines};
+
+/// By preference: in a picture with two kinds, the later one is the fault.
+const MARKS: &str = "#XxOo*@";
 
 fn is_row(line: &str) -> bool {
-    line.contains(['#', '.']) && line.chars().all(|c| "#. \t".contains(c))
+    line.chars().all(|c| MARKS.contains(c) || ". \t".contains(c))
 }
 
 pub(super) fn is_picture(text: &str) -> bool {
-    text.lines().any(is_row) && !text.lines().any(|line| is_data(line) || brackets::has_pair(line))
+    let has_mark = |line: &str| line.contains(|c| MARKS.contains(c));
+    let has_numbers = |line: &str| is_data(line) || brackets::has_pair(line);
+    // A column of numbers under the name x is a table that lacks y.
+    let is_column = || !text.contains('#') && text.lines().any(is_numeric);
+    text.lines().any(|line| is_row(line) && has_mark(line))
+        && !text.lines().any(has_numbers)
+        && !is_column()
 }
 
-pub(super) fn read(reader: &mut Reader) -> Result<()> {
-    let mut lines = reader.text.trim_end().lines().map(str::trim_end).peekable();
-    let is_prose =
-        |line: &str| is_title(line) && !line.trim_start().trim_start_matches("# ").contains('#');
-    while let Some(line) = lines.next_if(|line| line.is_empty() || is_prose(line)) {
-        if !line.is_empty() {
-            reader.skip_title(line);
-        }
-    }
-    let rows: Vec<&str> = lines.collect();
-    if let Some(row) = rows.iter().find(|row| !is_row(row)) {
-        return Err(reader.fault(
-            row,
-            match row.chars().find(|&c| !"#. \t".contains(c)) {
-                Some(other) => format!("a picture is made of # and ., not {other:?}"),
-                None => {
-                    "a blank line may be an empty row or a gap: remove it, or write dots".into()
-                }
-            },
-        ));
-    }
-    let indent = rows.iter().map(|row| row.len() - row.trim_start().len()).min().unwrap_or(0);
-    let rows: Vec<&str> = rows.iter().map(|row| &row[indent..]).collect();
-    let has_dots = rows.iter().any(|row| row.contains('.'));
-    let is_spaced = rows
-        .iter()
-        .all(|row| row.bytes().skip(1).step_by(2).all(|byte| byte.is_ascii_whitespace()));
-    let step = if is_spaced && has_dots { 2 } else { 1 };
-    for (y, row) in (0..).zip(rows) {
-        for (x, byte) in (0..).zip(row.bytes().step_by(step)) {
-            match byte {
-                b'#' => reader.point(row, (x, -y))?,
-                b'.' => {}
-                b' ' if !has_dots && !is_spaced => {}
-                _ => {
-                    return Err(reader.fault(
-                        row,
-                        "a space may be an empty cell or padding: write every empty cell as a dot",
-                    ));
-                }
-            }
-        }
-    }
-    Ok(())
+/// Whether a line above a picture cannot be a damaged row of it.
+fn is_caption(line: &str) -> bool {
+    let text = line.trim_start().trim_start_matches("# ");
+    let count = |test: fn(char) -> bool| text.chars().filter(|&c| test(c)).count();
+    let foreign = count(|c| c.is_alphanumeric() && !MARKS.contains(c));
+    let is_wordy =
+        foreign > 0 && count(char::is_alphanumeric) > count(|c| ".*@".contains(c)).max(1);
+    let is_comment = lines::is_comment(line) && foreign > 1;
+    is_wordy && !text.contains('#') && (is_comment || lines::is_title(line))
 }
 
-/// Panels are told apart by where their titles start.
-pub(super) fn read_drawing(reader: &mut Reader) -> Result<()> {
-    let lines: Vec<&str> = reader.text.lines().filter(|line| !line.starts_with("key:")).collect();
-    if let Some(line) = lines.iter().find(|line| line.contains("scale 1:")) {
-        return Err(
-            reader.fault(line, "this drawing is scaled down: export it with --format points")
+pub(super) fn read(collector: &mut Collector) -> Result<()> {
+    let text = collector.source.text.trim_end();
+    let above = text.lines().take_while(|line| line.trim().is_empty() || is_caption(line));
+    collector.titles += above.clone().filter(|line| !line.trim().is_empty()).count();
+    let start = above.map(|line| line.len() + 1).sum::<usize>().min(text.len());
+    let body = &text[start..];
+    collector.end_titles_at(body.lines().next().unwrap_or(body));
+    let mark = MARKS.chars().find(|&mark| body.contains(mark)).unwrap_or('#');
+    collector.form = format!("a picture of {mark}");
+    let rows = body.lines().map(str::trim_end);
+    for row in rows.clone() {
+        if let Some(other) = row.chars().find(|&c| c != mark && !". \t".contains(c)) {
+            return Err(
+                collector.fault(row, format!("a picture is made of {mark} and ., not {other:?}"))
+            );
+        } else if row.is_empty() {
+            let cause = "a blank line may be an empty row or a gap: remove it, or write dots";
+            return Err(collector.fault(row, cause));
+        }
+    }
+    // The OEIS starts each row with a dot, which keeps the spaces after it.
+    let has_margin = rows.clone().all(|row| row.trim_start().rfind('.') == Some(0));
+    let has_dots = body.contains('.') && !has_margin;
+    let rows = rows.map(|row| if has_margin { &row.trim_start()[1..] } else { row });
+    let indents = rows.clone().filter_map(|row| row.find(|c: char| !c.is_ascii_whitespace()));
+    let indent = indents.min().unwrap_or(0);
+    let rows = rows.map(|row| row.get(indent..).unwrap_or(row));
+
+    let pairs = || rows.clone().flat_map(|row| row.as_bytes().chunks(2));
+    let is_spaced = pairs().all(|pair| pair[1..].iter().all(u8::is_ascii_whitespace));
+    let is_doubled = pairs().all(|pair| matches!(pair, [left, right] if left == right));
+    let chosen = collector.options.cell_width.map(usize::from);
+    let width = chosen.unwrap_or(if is_spaced && (has_dots || has_margin) { 2 } else { 1 });
+    if chosen.is_none() && width == 1 && is_doubled && !body.is_empty() {
+        collector.warn(
+            body,
+            "each mark is read as a point, but all stand in pairs: pass --cell-width 1 or --cell-width 2",
         );
     }
-    for band in lines.chunk_by(|_, next| !next.contains(TITLE_START)) {
-        let mut starts: Vec<usize> =
-            band[0].match_indices(TITLE_START).map(|(start, _)| start).collect();
-        if starts.is_empty() && band.iter().any(|line| line.contains(FILLED)) {
-            return Err(reader.fault(
-                band[0],
-                format!(
-                    "a drawing needs its title '{TITLE_START}…', which shows where cells start"
-                ),
-            ));
-        }
-        starts.push(usize::MAX);
-        for &[start, end] in starts.array_windows() {
-            for (y, line) in (0..).zip(band) {
-                let marks = line.chars().take(end).skip(start).map(|c| c == FILLED || c == ADDED);
-                for (x, cell) in (0..).zip(marks.collect::<Vec<_>>().chunks(2)) {
-                    match cell {
-                        [true, true] => reader.point(line, (x, -y))?,
-                        half if half.contains(&true) => {
-                            return Err(reader.fault(line, "a cell is not two characters wide"));
-                        }
-                        _ => {}
-                    }
+    let space_is_cell = chosen.is_some() || !has_dots && (has_margin || !is_spaced);
+    for (y, row) in rows.enumerate() {
+        for (x, cell) in row.as_bytes().chunks(width).enumerate() {
+            let cause = match *cell {
+                [left, right] if left != right && !right.is_ascii_whitespace() => {
+                    "a cell is not two characters wide"
                 }
-            }
-            reader.end_figure()?;
+                [b'.', ..] => continue,
+                [b' ', ..] if space_is_cell => continue,
+                [b' ', ..] => {
+                    "a space may be an empty cell or padding: write every empty cell as a dot, or pass --cell-width"
+                }
+                [b'\t', ..] => "a tab has no known width: write every empty cell as a dot",
+                _ => {
+                    collector.cell(row, x, y)?;
+                    continue;
+                }
+            };
+            return Err(collector.fault(row, cause));
         }
     }
     Ok(())

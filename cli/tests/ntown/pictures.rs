@@ -1,5 +1,7 @@
 //! `draw`, `plot`, `check` and `approx`.
 
+mod point_files;
+
 use serde_json::Value;
 
 use crate::support::{command, ntown, run};
@@ -30,6 +32,7 @@ fn check_reads_back_whatever_ntown_exports() {
         ("draw 3 72 --objective both --format points", 6),
         ("solve 3 72 --objective both --format json", 6),
         ("solve 3 72 --objective both --format csv --shapes", 6),
+        ("solve 3 72 --objective both --shapes", 6),
         ("solve 1e7 --format json", 1),
     ] {
         let rows = check(&ntown(export).success());

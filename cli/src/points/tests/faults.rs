@@ -1,52 +1,6 @@
+//! Damaged files are refused with their line and cause.
+
 use super::*;
-
-/// The points, moved so that their least x and y are 0.
-fn points_of(bytes: &[u8]) -> Vec<(i32, i32)> {
-    let shown = String::from_utf8_lossy(bytes);
-    let figures = read(bytes).unwrap_or_else(|error| panic!("{shown:?}: {error:#}"));
-    let [Figure::Points(points)] = &figures[..] else { panic!("{shown:?}: {figures:?}") };
-    let lowest = points.iter().map(|point| point.1).min().unwrap();
-    points.iter().map(|(x, y)| (x - points[0].0, y - lowest)).collect()
-}
-
-#[test]
-fn every_form_gives_the_same_points() {
-    let expected = [(0, 0), (1, 0), (3, 1)];
-    for text in [
-        "-1,0\n0,0\n2,1",
-        "x,y\r\n-1,0\r\n0,0\r\n2,1\r\n\u{1a}",
-        "\u{feff}X;Y\r\u{2212}1,0;0,0\r0,0;0\r\r;\r2;1\r",
-        "My town, 2026: x and y\n\nid\t Y \t\"x\"\tnote\n7\t0\t-1.0\t\n8\t0\t+0\t\"a\nb\"\n9\t1\t2\tc\n",
-        "sep=;\nname;X coordinate;Y coordinate\n\"a;b\";-1;0\nb;0;0\nc;2;1\n",
-        "# x y\n-1.000000e+00 0.000000e+00\n0 0\n# a remark\n2.0e0   10e-1\n",
-        "Town of 3 points\ncol,row\n\"-1\",\"0\"\n0, 0,\n2,\t1\n",
-        "-1.000 0.000\n0.000 0.000\n2.000 1.000\n",
-        "[[-1, 0], [0, 0],\n [2, 1]]",
-        "[[\"-1\", \"0\"], [0, 0], [2.0, 1]]",
-        "{\"name\": \"t\", \"points\": [{\"X\": -1, \"y\": 0}, {\"y\": 0, \"x\": 0, \"z\": 5}, [2, 1]]}",
-        "{\"x\": -1, \"y\": 0}\n{\"x\": 0, \"y\": 0}\n{\"x\": 2, \"y\": 1}\n",
-        "points = [\n(-1, 0),\n(0, 0), (2, 1),\n]",
-        "My points (x, y)\n(-1; 0) (0; 0) (2,0; 1,0)",
-        "array([[-1  0]\n [0 0]\n [2 1]])",
-        "{{-1,0},{0,0},{2,1}}",
-        "...#\n##..\n",
-        "# My town\n\n  . . . #\n  # # . .\n",
-        "   #\n##\n",
-        "n = 3\ntown 8\n      ██\n▒▒██··\n",
-    ] {
-        assert_eq!(points_of(text.as_bytes()), expected, "{text:?}");
-        let units = || text.encode_utf16();
-        let marked: Vec<u8> =
-            [0xfeff].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect();
-        assert_eq!(points_of(&marked), expected, "{text:?}");
-        assert_eq!(
-            points_of(&units().flat_map(u16::to_be_bytes).collect::<Vec<_>>()),
-            expected,
-            "{text:?}"
-        );
-    }
-    assert_eq!(points_of(b"St\xe4dtchen\nx,y\n\x961,0\n0,0\n2,1\n"), expected);
-}
 
 #[test]
 fn each_fault_is_named_with_its_line() {
@@ -79,9 +33,44 @@ fn each_fault_is_named_with_its_line() {
         ("n,objective,shape,x,y\n2,town.,1,0,0\n2,town,1,0,1\n", "line 2: 'town.' is neither"),
         ("n,objective,shape,x,y\n2,town,1,0,0\n,town,1,0,1\n", "line 3: '' is no value for n"),
         ("x,y\n", "no points"),
+        ("x\n0\n1\n", "line 2: '0' is not one x and one y"),
+        ("Title\n[{\"x\":0,\"y\":0},\n]", "line 3: it is not valid JSON"),
+        ("NA,NA\n0,0\n", "line 1: 'NA' is not a number"),
+        ("#REF!,#REF!\n0,0\n", "line 1: '#REF!' is not a number"),
+        ("Towns\nthe hall 0 0\n1 0\n", "pass --skip-lines 2"),
+        ("centre x=0 y=0\n1 0\n", "line 1: there are 3 columns"),
+        ("oXo\n###\n", "line 1: a picture is made of # and ., not 'o'"),
+        ("0,0\n...\n9,0\n", "line 2: '...' stands for missing points"),
+        ("x,y\n0,0\n…,…\n", "line 3: '…' stands for missing points"),
+        ("[..., (1,0)]", "line 1: '...' stands for missing points"),
+        ("(0,0), (1,0), ...", "line 1: '...' stands for missing points"),
+        ("[{\"x\":0,\"y\":0},\n...]", "line 2: '...' stands for missing points"),
+        ("[None, (1,0)]", "line 1: 'None,' stands outside a pair"),
+        ("(0,0,0)\n(0,0,2)", "line 2: z varies"),
+        ("pos_x,pos_y,pos_z\n0,0,0.5\n1,0,0.25\n", "line 3: z varies"),
+        ("{\"x\":[0,1],\"y\":[0,0],\"z\":[0,1]}", "line 1: z varies"),
+        ("{\"x\":[0,1],\n\"y\":[0]}", "line 2: y has 1 value(s), and x 2"),
+        ("[[0,1,0],[1,1,0]]", "--read-as list or --read-as matrix"),
+        ("0110\n011\n", "line 2: this row of a matrix has 3 cell(s)"),
+        ("0,1\n0,0\n0,1\n", "pass --header"),
+        ("n = 3\n██##\n", "line 2: a drawing is made of █, not '#'"),
+        ("n  objective  cost_x3  columns\n4  town  24  2 1\n", "line 2: this row does not end"),
     ] {
-        let error = format!("{:#}", read(text.as_bytes()).expect_err(text));
+        let error = format!("{:#}", read_with("", text.as_bytes()).expect_err(text));
         assert!(error.contains(message), "{text:?}: {error}");
+    }
+}
+
+#[test]
+fn one_wrong_character_never_drops_a_point_in_silence() {
+    for text in ["10,0\n21,5\n32,7\n", "10 0\n21 5\n32 7\n", "(10,0)\n(21,5)\n(32,7)\n"] {
+        for at in 0..text.len() {
+            for typo in ["O", "l", "x", "?", "=", ":", "é", "abc", "\"", ""] {
+                let damaged = [&text[..at], typo, &text[at + 1..]].concat();
+                let size = read_with("", damaged.as_bytes()).map(|read| read.figures[0].size());
+                assert!(matches!(size, Ok(3) | Err(_)), "{damaged:?}");
+            }
+        }
     }
 }
 
@@ -119,12 +108,35 @@ fn no_input_panics_and_what_is_read_is_a_set() {
         "objective,cost_x3,columns\n",
         "n,objective,shape,x,y\n",
         "\u{2003}",
+        "np.int64(",
+        "...",
+        "o",
+        "|",
+        "=",
     ];
     let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
     for _ in 0..30_000 {
         let text: String =
             (0..rng.usize(..12)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
-        for figure in read(text.as_bytes()).into_iter().flatten() {
+        let options = ReadOptions {
+            read_as: rng
+                .choice([
+                    None,
+                    None,
+                    None,
+                    Some(Form::Picture),
+                    Some(Form::Matrix),
+                    Some(Form::List),
+                ])
+                .flatten(),
+            header: rng.u8(..8) == 0,
+            cell_width: rng.choice([None, Some(2)]).flatten(),
+            skip_lines: rng.usize(..8) / 7,
+            ..ReadOptions::default()
+        };
+        for figure in
+            read(text.as_bytes(), &options).into_iter().flat_map(|reading| reading.figures)
+        {
             accepted += 1;
             assert!(
                 !matches!(figure, Figure::Points(points) if !points.is_sorted_by(|a, b| a < b)),

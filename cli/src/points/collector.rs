@@ -1,0 +1,227 @@
+//! The one place that takes points from every form, checks them, and keeps an account.
+//!
+//! Every `place` is a slice of the text, and gives a point or an error its line.
+
+use std::fmt::Display;
+
+use anyhow::{Error, Result, anyhow, bail, ensure};
+use ntown_common::text::grouped;
+use ntown_solver::Shape;
+
+use super::number::{self, Notation};
+use super::source::{Source, offset_in, quoted};
+use super::{Figure, ReadOptions, Reading, lines};
+
+const MAX_POINTS: u64 = 20_000_000;
+const ONLY_THE_PLANE: &str = "z varies, and only points in one plane are read";
+
+/// A point and where the file has it. `Source::line_at` turns the offset into a line.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Placed {
+    point: (i32, i32),
+    /// 0 where the file gives none.
+    z: i32,
+    offset: u32,
+}
+
+pub(super) struct Collector<'a> {
+    pub source: Source<'a>,
+    pub options: &'a ReadOptions,
+    /// What the file is read as, like "a picture".
+    pub form: String,
+    pub titles: usize,
+    pub warning: Option<String>,
+    /// A line with words in it that was not skipped, since it could be a point.
+    title_or_point: Option<&'a str>,
+    figures: Vec<Figure>,
+    /// The points of the current figure, in the order of the file.
+    open: Vec<Placed>,
+    total: u64,
+    saw_z: bool,
+    /// The first point's z, if it is no whole number. All points may share such a one.
+    odd_z: Option<&'a str>,
+    saw_plain: bool,
+    /// The first number like `1.000`.
+    doubtful: Option<&'a str>,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(text: &'a str, options: &'a ReadOptions, titles: usize) -> Collector<'a> {
+        Collector {
+            source: Source::new(text),
+            options,
+            form: String::new(),
+            titles,
+            warning: None,
+            title_or_point: None,
+            figures: Vec::new(),
+            open: Vec::new(),
+            total: 0,
+            saw_z: false,
+            odd_z: None,
+            saw_plain: false,
+            doubtful: None,
+        }
+    }
+
+    pub fn fault(&self, place: &str, cause: impl Display) -> Error {
+        let line = self.source.line_of(place);
+        if self.title_or_point.is_some_and(|title| self.source.line_of(title) == line) {
+            anyhow!("line {line}: {cause}. If this line is a title, pass --skip-lines {line}")
+        } else {
+            anyhow!("line {line}: {cause}")
+        }
+    }
+
+    /// A fault in a piece that should hold points, unless the truth is that some were left out.
+    pub fn misfit(&self, piece: &str, cause: impl Display) -> Error {
+        match lines::ellipsis(piece) {
+            Some(dots) => self.fault(
+                dots,
+                format!("{} stands for missing points: write them all out", quoted(dots)),
+            ),
+            None => self.fault(piece, cause),
+        }
+    }
+
+    pub fn warn(&mut self, place: &str, doubt: &str) {
+        self.warning = Some(format!("line {}: {doubt}", self.source.line_of(place)));
+    }
+
+    /// Counts the titles at the top of `text`, and returns it from the first other line on.
+    pub fn skip_titles(&mut self, text: &'a str) -> &'a str {
+        for line in lines::content(text) {
+            if !lines::is_title(line) {
+                self.end_titles_at(line);
+                return &text[offset_in(text, line)..];
+            }
+            self.titles += 1;
+        }
+        &text[text.len()..]
+    }
+
+    /// Lets a fault in the first line that is no title say how to skip it, if it has words.
+    pub fn end_titles_at(&mut self, line: &'a str) {
+        self.title_or_point = Some(line).filter(|line| lines::may_be_prose(line));
+    }
+
+    fn coordinate(&mut self, field: &'a str) -> Result<i32> {
+        let (value, notation) = number::parse(field).map_err(|cause| self.misfit(field, cause))?;
+        self.saw_plain |= notation == Notation::Plain;
+        if notation == Notation::Doubtful {
+            self.doubtful.get_or_insert(field);
+        }
+        Ok(value)
+    }
+
+    fn height(&mut self, place: &str, z: Option<&'a str>) -> Result<i32> {
+        let z = z.filter(|z| !z.trim().is_empty());
+        self.saw_z |= z.is_some();
+        if self.total == 0 {
+            self.odd_z = z.filter(|z| number::parse(z).is_err());
+        }
+        match (self.odd_z, z) {
+            (Some(first), z) if z != Some(first) => Err(self.fault(place, ONLY_THE_PLANE)),
+            (None, Some(z)) => {
+                let (height, _) = number::parse(z)
+                    .map_err(|cause| self.fault(z, format!("{ONLY_THE_PLANE}: {cause}")))?;
+                Ok(height)
+            }
+            _ => Ok(0),
+        }
+    }
+
+    /// Takes a point that is written as numbers.
+    pub fn point(&mut self, x: &'a str, y: &'a str, z: Option<&'a str>) -> Result<()> {
+        let point = (self.coordinate(x)?, self.coordinate(y)?);
+        let z = self.height(x, z)?;
+        self.push(x, point, z)
+    }
+
+    /// Takes a cell of a picture or matrix, whose rows count downwards.
+    pub fn cell(&mut self, place: &str, column: usize, row: usize) -> Result<()> {
+        // The limit on a file's size keeps both within range.
+        self.push(place, (column as i32, -(row as i32)), 0)
+    }
+
+    fn push(&mut self, place: &str, point: (i32, i32), z: i32) -> Result<()> {
+        self.total += 1;
+        ensure!(
+            self.total <= MAX_POINTS,
+            "it has more than the limit of {} points",
+            grouped(MAX_POINTS)
+        );
+        self.open.push(Placed { point, z, offset: self.source.offset(place) as u32 });
+        Ok(())
+    }
+
+    /// Takes a figure given by its columns' heights, and returns its size.
+    pub fn shape(&mut self, place: &str, columns: Option<Vec<u32>>) -> Result<u64> {
+        let shape = columns.and_then(|columns| Shape::new(columns).ok());
+        let shape = shape.ok_or_else(|| {
+            self.misfit(place, "columns must be positive heights in descending order")
+        })?;
+        let size = shape.size();
+        self.figures.push(Figure::Centred(shape));
+        Ok(size)
+    }
+
+    pub fn end_figure(&mut self) -> Result<()> {
+        let mut points = std::mem::take(&mut self.open);
+        let Some(&first) = points.first() else { return Ok(()) };
+        let line = |placed: &Placed| self.source.line_at(placed.offset as usize);
+        if let Some(other) = points.iter().find(|other| other.z != first.z) {
+            let (here, there) = (line(other), line(&first));
+            bail!(
+                "line {here}: {ONLY_THE_PLANE}: it is {} here, and {} on line {there}",
+                other.z,
+                first.z
+            );
+        }
+        points.sort_unstable();
+        let repeats = points.array_windows().filter(|[a, b]| a.point == b.point);
+        if let Some([first, again]) = repeats.min_by_key(|[_, again]| again.offset) {
+            let point = first.point;
+            bail!(
+                "line {}: the point {point:?} is repeated, from line {}",
+                line(again),
+                line(first)
+            );
+        }
+        let mut points: Vec<_> = points.into_iter().map(|placed| placed.point).collect();
+        points.shrink_to_fit();
+        self.figures.push(Figure::Points(points));
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Reading> {
+        // Where every number has decimals, these are decimals too.
+        if let Some(number) = self.doubtful.filter(|_| self.saw_plain) {
+            let cause = "has decimals or a thousands separator: write it without either";
+            return Err(self.fault(number, format!("{} {cause}", quoted(number))));
+        }
+        ensure!(
+            !self.figures.is_empty(),
+            "it holds no points. `ntown check --help` lists the forms that are read"
+        );
+        Ok(Reading { summary: self.summary(), figures: self.figures, warning: self.warning })
+    }
+
+    fn summary(&self) -> String {
+        let counted = |count: u64, noun: &str| {
+            format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+        };
+        let points = self.figures.iter().map(Figure::size).fold(0, u64::saturating_add);
+        let mut summary = format!("read as {}: {}", self.form, counted(points, "point"));
+        if self.figures.len() > 1 {
+            summary += &format!(" in {}", counted(self.figures.len() as u64, "shape"));
+        }
+        if self.saw_z {
+            summary += " with a constant z";
+        }
+        if self.titles > 0 {
+            summary += &format!(", {} skipped", counted(self.titles as u64, "title line"));
+        }
+        summary
+    }
+}
