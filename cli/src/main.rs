@@ -13,11 +13,12 @@ mod signals;
 mod solver;
 mod verification;
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::Parser;
-use commands::{Cli, LogFormat};
+use commands::{Cli, Command, LogFormat};
+use ntown_common::logging;
 
 /// Marks an error as a wrong call, which exits with status 2.
 #[derive(Debug)]
@@ -37,14 +38,27 @@ fn wrong_call(cause: impl std::fmt::Display) -> anyhow::Error {
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn note(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    logging::write_line(line);
 }
 
 fn main() -> ExitCode {
     address_space::share_one_heap_if_limited();
     let Cli { command, log_format } = Cli::parse();
-    ntown_common::logging::start(log_format == LogFormat::Json, command.log_level());
-    let Err(error) = command.run() else { return ExitCode::SUCCESS };
+    logging::start(log_format == LogFormat::Json, command.log_level());
+    let status =
+        run(command).map_or_else(|error| report(&error, log_format), |()| ExitCode::SUCCESS);
+    logging::flush();
+    status
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    if matches!(command, Command::Coordinator(_) | Command::Worker(_)) {
+        logging::never_block()?;
+    }
+    command.run()
+}
+
+fn report(error: &anyhow::Error, log_format: LogFormat) -> ExitCode {
     if error.downcast_ref::<std::io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }

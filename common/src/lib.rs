@@ -6,6 +6,7 @@
 
 pub mod chunk;
 pub mod connect;
+mod log_queue;
 pub mod logging;
 pub mod memory;
 pub mod report;

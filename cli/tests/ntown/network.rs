@@ -1,5 +1,7 @@
 //! Addresses, and networks that fail.
 
+mod unread_logs;
+
 use std::process::Command;
 use std::sync::atomic::Ordering::Relaxed;
 

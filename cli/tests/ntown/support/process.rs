@@ -57,13 +57,13 @@ pub struct Process {
 
 impl Process {
     pub fn start(command: &mut Command) -> Process {
-        let mut child = command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let (mut stdout, stderr) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
+        Process::start_logging_to(command, Stdio::piped())
+    }
+
+    pub fn start_logging_to(command: &mut Command, stderr: Stdio) -> Process {
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr).spawn().unwrap();
+        let (mut stdout, stderr) = (child.stdout.take().unwrap(), child.stderr.take());
         let log = Arc::new(Mutex::new(String::new()));
         let shared = log.clone();
         let output = std::thread::spawn(move || {
@@ -72,7 +72,7 @@ impl Process {
             text
         });
         let logger = std::thread::spawn(move || {
-            for line in BufReader::new(stderr).lines() {
+            for line in stderr.into_iter().flat_map(|pipe| BufReader::new(pipe).lines()) {
                 *shared.lock().unwrap() += &(line.unwrap() + "\n");
             }
         });
