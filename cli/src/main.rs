@@ -52,6 +52,7 @@ fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> anyhow::Result<()> {
+    signals::end_process_one_too()?;
     if matches!(command, Command::Coordinator(_) | Command::Worker(_)) {
         logging::never_block()?;
     }
