@@ -7,6 +7,7 @@ use ntown_common::connect::{Connection, Dialer, explain, is_transient};
 use ntown_common::pb::{self, coordinator_client::CoordinatorClient};
 use ntown_common::row::{Assembler, Row};
 use ntown_common::spec::has_ended;
+use ntown_common::tls;
 use tokio::time::{Instant, sleep, timeout};
 use tonic::{Code, Response, Status, Streaming};
 
@@ -31,15 +32,20 @@ impl Client {
     pub async fn connect(dialer: Dialer) -> Result<Client> {
         const ADVICE: &str =
             "Start one with `ntown coordinator`, or give its address with --coordinator";
-        let connection = dialer.connect().await.map_err(|error| anyhow!("{error:#}. {ADVICE}"))?;
+        let connection =
+            dialer.connect().await.map_err(|error| match error.is::<tls::Fault>() {
+                true => error,
+                false => anyhow!("{error:#}. {ADVICE}"),
+            })?;
         let mut api = CoordinatorClient::new(connection);
         let answer = timeout(FIRST_ANSWER_TIMEOUT, api.get_run(pb::RunRequest { run: 0 })).await;
         match answer.unwrap_or_else(|_| Err(Status::unavailable("no answer came"))) {
             Err(status) if status.code() == Code::Unauthenticated => Err(refusal(status)),
-            Err(status) if status.code() != Code::NotFound => Err(anyhow!(
-                "{}. Check the address, and whether the coordinator needs --tls-ca or --tls-cert",
-                explain(&status)
-            )),
+            Err(status) if status.code() != Code::NotFound => {
+                Err(dialer.diagnose(&status).await.unwrap_or_else(|| {
+                    anyhow!("{}. Check the address, and the coordinator's log", explain(&status))
+                }))
+            }
             _ => Ok(Client { dialer, api }),
         }
     }
@@ -78,7 +84,10 @@ impl Client {
 
     async fn describe_afresh(&mut self, run: u64) -> Result<pb::Run, Status> {
         self.api = CoordinatorClient::new(self.dialer.reconnect().await?);
-        Ok(self.api.get_run(pb::RunRequest { run }).await?.into_inner())
+        match self.api.get_run(pb::RunRequest { run }).await {
+            Ok(run) => Ok(run.into_inner()),
+            Err(status) => Err(self.dialer.with_diagnosis(status).await),
+        }
     }
 
     /// Makes one run, however often the reply is lost.

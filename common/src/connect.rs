@@ -4,18 +4,22 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use tokio::time::timeout;
+use tokio_rustls::TlsConnector;
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
-use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity, Uri};
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Uri};
 use tonic::{Code, Request, Status};
 
+use crate::probe;
 use crate::text::{causes, printable};
+use crate::tls::{self, End, Fault, Identity};
 use crate::token::Token;
 
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:7171";
 const DEFAULT_PORT: u16 = 7171;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
-/// Both ends ping at this interval, and give up a connection after twice as long with no answer.
+/// Both ends ping at this interval.
 pub const KEEPALIVE: Duration = Duration::from_secs(10);
 /// What one stream may have in flight. It bounds the memory of a transfer.
 pub const STREAM_WINDOW: u32 = 1 << 20;
@@ -23,6 +27,12 @@ pub const STREAM_WINDOW: u32 = 1 << 20;
 pub const CONNECTION_WINDOW: u32 = 1 << 30;
 /// Lets a whole chunk travel in one frame.
 pub const FRAME_BYTES: u32 = 1 << 18;
+
+/// How long a ping may go unanswered. A connection must outlast the silence that its worker is allowed.
+pub fn ping_timeout(worker_timeout_seconds: f64) -> Duration {
+    let allowed = Duration::try_from_secs_f64(worker_timeout_seconds.min(1e9));
+    allowed.unwrap_or_default().max(2 * KEEPALIVE)
+}
 
 /// A channel that shows the token with every call.
 pub type Connection = InterceptedService<Channel, ShowToken>;
@@ -48,45 +58,83 @@ pub struct Dialer {
 impl Dialer {
     /// Fails on settings that no later attempt could make work.
     pub fn check(&self) -> Result<()> {
+        self.connector()?;
         match &self.location {
             Location::Address(address) => self.endpoint(address).map(drop),
             Location::File(_) => self.endpoint(DEFAULT_ADDRESS).map(drop),
         }
     }
 
-    /// Opens a new connection.
+    /// Opens a new connection. If TLS is why it cannot, the error is a [`Fault`].
     pub async fn connect(&self) -> Result<Connection> {
-        let address = match &self.location {
-            Location::Address(address) => address.clone(),
-            Location::File(file) => std::fs::read_to_string(file).with_context(|| {
-                format!("cannot read the coordinator's address from {}", file.display())
-            })?,
-        };
-        let endpoint = self.endpoint(&address)?;
+        self.connect_outlasting(0.0).await
+    }
+
+    /// The same for a caller that tries again: any failure is a transient status.
+    pub async fn reconnect(&self) -> Result<Connection, Status> {
+        self.reconnect_outlasting(0.0).await
+    }
+
+    /// The same, for a connection that is kept through this many seconds of silence.
+    pub async fn reconnect_outlasting(&self, silence: f64) -> Result<Connection, Status> {
+        let connection = self.connect_outlasting(silence).await;
+        connection.map_err(|error| Status::unavailable(format!("{error:#}")))
+    }
+
+    async fn connect_outlasting(&self, silence: f64) -> Result<Connection> {
+        let address = self.address()?;
+        let endpoint = self.endpoint(&address)?.keep_alive_timeout(ping_timeout(silence));
         // The endpoint's own timeout does not cover name look-up and handshakes.
-        let cause = match tokio::time::timeout(2 * CONNECT_TIMEOUT, endpoint.connect()).await {
+        let cause = match timeout(2 * CONNECT_TIMEOUT, endpoint.connect()).await {
             Ok(Ok(channel)) => {
                 return Ok(InterceptedService::new(channel, ShowToken(self.token.clone())));
             }
-            Ok(Err(error)) => anyhow!(error).root_cause().to_string(),
+            Ok(Err(error)) => match Fault::behind(&error, End::Dialer) {
+                Some(fault) => return Err(refused_at(&address, fault)),
+                None => anyhow!(error).root_cause().to_string(),
+            },
             Err(_) => "no answer".into(),
         };
         bail!("cannot reach a coordinator at {}: {cause}", printable(address.trim()))
     }
 
-    /// The same for a caller that tries again: any failure is a transient status.
-    pub async fn reconnect(&self) -> Result<Connection, Status> {
-        self.connect().await.map_err(|error| Status::unavailable(format!("{error:#}")))
+    /// If the first call of a connection has failed because of TLS settings, says how.
+    pub async fn diagnose(&self, status: &Status) -> Option<anyhow::Error> {
+        // A status with no source is the coordinator's own answer.
+        std::error::Error::source(status)?;
+        let address = self.address().ok()?;
+        let uri = parse_address(&address, self.authority.is_some()).ok()?;
+        let probe = probe::tls_fault(bare_host(&uri), uri.port_u16()?, self.connector().ok()?);
+        Some(refused_at(&address, timeout(CONNECT_TIMEOUT, probe).await.ok()??))
+    }
+
+    /// The same for a caller that tries again, since the coordinator's settings may be mended.
+    pub async fn with_diagnosis(&self, status: Status) -> Status {
+        let fault = self.diagnose(&status).await;
+        fault.map_or(status, |fault| Status::unavailable(format!("{fault:#}")))
+    }
+
+    fn address(&self) -> Result<String> {
+        match &self.location {
+            Location::Address(address) => Ok(address.clone()),
+            Location::File(file) => std::fs::read_to_string(file).with_context(|| {
+                format!("cannot read the coordinator's address from {}", file.display())
+            }),
+        }
+    }
+
+    fn connector(&self) -> Result<Option<TlsConnector>> {
+        let connector = |pem: &Certificate| tls::connector(pem.as_ref(), self.identity.as_ref());
+        self.authority.as_ref().map(connector).transpose()
     }
 
     fn endpoint(&self, address: &str) -> Result<Endpoint> {
         let uri = parse_address(address, self.authority.is_some())?;
-        let host = uri.host().unwrap_or_default().trim_matches(['[', ']']).to_owned();
+        let host = bare_host(&uri).to_owned();
         let endpoint = Endpoint::from(uri)
             .connect_timeout(CONNECT_TIMEOUT)
             .tcp_nodelay(true)
             .http2_keep_alive_interval(KEEPALIVE)
-            .keep_alive_timeout(2 * KEEPALIVE)
             .initial_stream_window_size(STREAM_WINDOW)
             .initial_connection_window_size(CONNECTION_WINDOW)
             .max_frame_size(FRAME_BYTES);
@@ -94,13 +142,22 @@ impl Dialer {
             return Ok(endpoint);
         };
         let mut tls = ClientTlsConfig::new().ca_certificate(authority).domain_name(host);
-        if let Some(identity) = self.identity.clone() {
-            tls = tls.identity(identity);
+        if let Some(Identity { chain, key }) = &self.identity {
+            tls = tls.identity(tonic::transport::Identity::from_pem(chain, key));
         }
         endpoint
             .tls_config(tls)
             .map_err(|error| anyhow!("cannot use the TLS files: {}", causes(&error)))
     }
+}
+
+fn refused_at(address: &str, fault: Fault) -> anyhow::Error {
+    anyhow!(fault).context(format!("cannot connect to {}", printable(address.trim())))
+}
+
+/// The host without the brackets of an IPv6 address.
+fn bare_host(uri: &Uri) -> &str {
+    uri.host().unwrap_or_default().trim_matches(['[', ']'])
 }
 
 /// Reads `host`, `host:port`, `[::1]:port` or a URL.

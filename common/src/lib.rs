@@ -9,12 +9,14 @@ pub mod connect;
 mod log_queue;
 pub mod logging;
 pub mod memory;
+mod probe;
 pub mod report;
 pub mod row;
 pub mod sizes;
 pub mod span;
 pub mod spec;
 pub mod text;
+pub mod tls;
 pub mod token;
 
 pub use ntown_proto::v1 as pb;

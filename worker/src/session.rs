@@ -96,20 +96,30 @@ struct Session {
 
 impl Session {
     async fn open(dialer: &Dialer, hello: pb::Hello) -> Result<Session, Status> {
-        let connect = async || dialer.reconnect().await.map(WorkClient::new);
-        let (mut control, data) = (connect().await?, connect().await?);
+        // Heartbeats watch over this connection, with the timeout that the coordinator names.
+        let mut control = WorkClient::new(dialer.reconnect_outlasting(f64::INFINITY).await?);
         let (outbox, outgoing) = mpsc::unbounded_channel();
         // The call waits for response headers, which come only after Hello.
         let messages =
             tokio_stream::once(Kind::Hello(hello)).chain(UnboundedReceiverStream::new(outgoing));
-        let mut inbox = control
-            .join(messages.map(|kind| pb::WorkerMessage { kind: Some(kind) }))
-            .await?
-            .into_inner();
+        let joined =
+            control.join(messages.map(|kind| pb::WorkerMessage { kind: Some(kind) })).await;
+        let mut inbox = match joined {
+            Ok(response) => response.into_inner(),
+            Err(status) => return Err(dialer.with_diagnosis(status).await),
+        };
         let Some(coordinator_message::Kind::Welcome(welcome)) =
             inbox.message().await?.and_then(|first| first.kind)
         else {
             return Err(Status::unavailable("it sent no welcome"));
+        };
+        // Only now, or a crowd of workers could fill the coordinator with one connection each.
+        let data = match dialer.reconnect_outlasting(welcome.timeout_seconds).await {
+            Ok(connection) => WorkClient::new(connection),
+            Err(status) => {
+                leave(&outbox, &mut inbox).await;
+                return Err(status);
+            }
         };
         let link = Arc::new(Remote {
             runtime: tokio::runtime::Handle::current(),
@@ -158,10 +168,17 @@ impl Session {
             }
         }
         pool.abandon();
-        let _ = self.outbox.send(Kind::Leaving(pb::Leaving {}));
-        let _ =
-            timeout(LEAVE_TIMEOUT, async { while let Ok(Some(_)) = self.inbox.message().await {} })
-                .await;
+        leave(&self.outbox, &mut self.inbox).await;
         Ok(())
     }
+}
+
+/// Gives notice, so that the worker's tasks do not count as lost.
+async fn leave(
+    outbox: &mpsc::UnboundedSender<Kind>,
+    inbox: &mut Streaming<pb::CoordinatorMessage>,
+) {
+    let _ = outbox.send(Kind::Leaving(pb::Leaving {}));
+    let _ =
+        timeout(LEAVE_TIMEOUT, async { while let Ok(Some(_)) = inbox.message().await {} }).await;
 }

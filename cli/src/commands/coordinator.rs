@@ -1,28 +1,41 @@
 use std::io::{ErrorKind, Write};
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
 use ntown_common::VERSION;
 use ntown_common::connect::DEFAULT_ADDRESS;
 use ntown_common::text::printable;
+use ntown_common::tls;
 use ntown_common::token::Token;
 use ntown_coordinator::{Engine, Settings, service};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::net::TcpListener;
-use tonic::transport::{Certificate, Identity, ServerTlsConfig};
+use tokio_rustls::TlsAcceptor;
 use tracing::{info, warn};
 
 use super::worker::host_name;
-use crate::options::{Memory, parse_seconds, read_pem};
+use crate::options::{Memory, parse_seconds, read_identity, read_pem};
 use crate::{signals, wrong_call};
 
+/// What the errors say when another process has the data folder or a port.
+const TAKEN: [&str; 2] = ["in use by another ntown process", PORT_TAKEN];
+const PORT_TAKEN: &str = "is in use. Stop what listens there";
+const TAKEOVER_RETRY: Duration = Duration::from_millis(100);
+
 #[derive(Args)]
+// A job script gives options, and then its user's.
+#[command(args_override_self = true)]
 pub struct Coordinator {
     /// Where runs and results are kept: an ntown store, or a new or empty folder
     #[arg(long, value_name = "DIR")]
     data_dir: PathBuf,
+    /// Wait this long for another coordinator to give up the data folder and the ports
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    wait_for_data_dir: Option<f64>,
     /// The address to listen on. Port 0 takes any free one
     #[arg(long, value_name = "ADDR", default_value = DEFAULT_ADDRESS)]
     listen: String,
@@ -72,37 +85,39 @@ pub struct Coordinator {
 
 impl Coordinator {
     pub async fn run(self) -> Result<()> {
-        let stop = signals::stop_request()?;
+        let mut stop = std::pin::pin!(signals::stop_request()?);
         let (token, tls) = (Token::load(self.token_file.as_deref())?, self.tls()?);
-        let listener = self.bind(&self.listen, "--listen", token.is_some()).await?;
-        let metrics = match &self.metrics {
-            Some(address) => Some(self.bind(address, "--metrics", token.is_some()).await?),
-            None => None,
-        };
         // Each worker takes two sockets, and the usual soft limit is 1024.
         let files = getrlimit(Resource::Nofile).maximum;
         let _ = setrlimit(Resource::Nofile, Rlimit { current: files, maximum: files });
 
-        let engine = Engine::open(&Settings {
-            data_dir: Some(self.data_dir.clone()),
-            memory: self.memory.budget(),
-            task_seconds: self.task_seconds,
-            worker_timeout: self.worker_timeout,
-            stall_timeout: self.stall_timeout,
-        })?;
+        let (listener, metrics, engine) = tokio::select! {
+            opened = self.open(token.is_some()) => opened?,
+            () = &mut stop => {
+                info!("stopping before the start");
+                return Ok(());
+            }
+        };
+        let capacity = service::Capacity::measure()?;
         if let Some(listener) = metrics {
             info!(address = %listener.local_addr()?, "serving metrics");
-            tokio::spawn(service::serve_metrics(engine.clone(), listener, token.clone()));
+            tokio::spawn(service::serve_metrics(
+                engine.clone(),
+                listener,
+                token.clone(),
+                capacity.clone(),
+            ));
         }
         let (address, has_token, has_tls) =
             (listener.local_addr()?, token.is_some(), tls.is_some());
-        let server = service::server(engine.clone(), listener, token, tls).await?;
+        let server =
+            service::server(engine.clone(), listener, token, tls, capacity.clone()).await?;
         let _published = self
             .address_file
             .as_deref()
             .map(|file| AddressFile::write(file, self.advertised(address)))
             .transpose()?;
-        info!(%address, data_dir = %self.data_dir.display(), token = has_token, tls = has_tls, version = VERSION, "coordinator listening");
+        info!(%address, data_dir = %self.data_dir.display(), token = has_token, tls = has_tls, max_workers = capacity.max_workers(), version = VERSION, "coordinator listening");
         tokio::select! {
             served = server => served.context("the server stopped")?,
             failure = engine.failure() => bail!("{failure}. Mend the cause and start the coordinator again: its runs carry on"),
@@ -113,19 +128,65 @@ impl Coordinator {
         })
     }
 
-    fn tls(&self) -> Result<Option<ServerTlsConfig>> {
-        let Some((cert, key)) = self.tls_cert.as_deref().zip(self.tls_key.as_deref()) else {
-            return Ok(None);
+    /// Takes the ports first, so that a wrong address leaves no folder behind.
+    async fn open(
+        &self,
+        has_token: bool,
+    ) -> Result<(TcpListener, Option<TcpListener>, Arc<Engine>)> {
+        let since = Instant::now();
+        let listener = self.bind(&self.listen, "--listen", has_token, since).await?;
+        let metrics = match &self.metrics {
+            Some(address) => Some(self.bind(address, "--metrics", has_token, since).await?),
+            None => None,
         };
-        let tls =
-            ServerTlsConfig::new().identity(Identity::from_pem(read_pem(cert)?, read_pem(key)?));
-        Ok(Some(match &self.tls_client_ca {
-            Some(authority) => tls.client_ca_root(Certificate::from_pem(read_pem(authority)?)),
-            None => tls,
-        }))
+        let settings = Settings {
+            data_dir: Some(self.data_dir.clone()),
+            memory: self.memory.budget(),
+            task_seconds: self.task_seconds,
+            worker_timeout: self.worker_timeout,
+            stall_timeout: self.stall_timeout,
+        };
+        let engine = self.once_free("the data folder", since, async || Engine::open(&settings));
+        Ok((listener, metrics, engine.await?))
     }
 
-    async fn bind(&self, text: &str, option: &str, has_token: bool) -> Result<TcpListener> {
+    /// Repeats `take` while another process has `what`, for as long as the options allow.
+    async fn once_free<T>(
+        &self,
+        what: &str,
+        since: Instant,
+        take: impl AsyncFn() -> Result<T>,
+    ) -> Result<T> {
+        let patience = Duration::from_secs_f64(self.wait_for_data_dir.unwrap_or(0.0));
+        let is_taken = |cause: String| TAKEN.iter().any(|text| cause.contains(text));
+        let mut announced = false;
+        loop {
+            let outcome = take().await;
+            let cause = outcome.as_ref().err().map(|error| format!("{error:#}"));
+            if since.elapsed() >= patience || !cause.is_some_and(is_taken) {
+                return outcome;
+            }
+            if !std::mem::replace(&mut announced, true) {
+                info!("waiting for another process to give up {what}");
+            }
+            tokio::time::sleep(TAKEOVER_RETRY).await;
+        }
+    }
+
+    fn tls(&self) -> Result<Option<TlsAcceptor>> {
+        let identity = read_identity(self.tls_cert.as_deref(), self.tls_key.as_deref())?;
+        let authority = self.tls_client_ca.as_deref().map(read_pem).transpose()?;
+        let authority = authority.as_deref().map(str::as_bytes);
+        identity.map(|identity| tls::acceptor(&identity, authority)).transpose()
+    }
+
+    async fn bind(
+        &self,
+        text: &str,
+        option: &str,
+        has_token: bool,
+        since: Instant,
+    ) -> Result<TcpListener> {
         let shown = printable(text);
         let addresses: Vec<SocketAddr> = tokio::net::lookup_host(text)
             .await
@@ -144,16 +205,31 @@ impl Coordinator {
             }
             warn!("{shown} is open to everyone who can reach it");
         }
-        TcpListener::bind(&addresses[..]).await.map_err(|error| match error.kind() {
-            ErrorKind::AddrInUse => anyhow!(
-                "{shown} is in use. Stop what listens there, or give another port with {option}"
-            ),
-            _ => anyhow!("cannot listen on {shown}: {error}. Give another address with {option}"),
-        })
+        let bind = async || {
+            TcpListener::bind(&addresses[..]).await.map_err(|error| match error.kind() {
+                ErrorKind::AddrInUse => {
+                    anyhow!("{shown} {PORT_TAKEN}, or give another port with {option}")
+                }
+                _ => {
+                    anyhow!("cannot listen on {shown}: {error}. Give another address with {option}")
+                }
+            })
+        };
+        let listener = self.once_free(&shown, since, bind).await?;
+        let (ip, host) = (listener.local_addr()?.ip(), text.rsplit_once(':').unwrap_or_default().0);
+        if ip.to_canonical().is_loopback() && !means_loopback(host) {
+            warn!(
+                "{shown} resolves to {ip} here, which no other machine can reach. Give {option} 0.0.0.0:PORT, or this machine's outside address"
+            );
+        }
+        Ok(listener)
     }
 
     fn advertised(&self, address: SocketAddr) -> String {
         let host = self.advertise.clone().or_else(|| address.ip().is_unspecified().then(host_name));
+        if self.advertise.is_none() && host.as_deref().is_some_and(means_loopback) {
+            warn!("this machine calls itself localhost, which no other can dial. Give --advertise");
+        }
         match host {
             Some(host) if host.contains(':') && !host.starts_with('[') => {
                 format!("[{host}]:{}\n", address.port())
@@ -162,6 +238,13 @@ impl Coordinator {
             None => format!("{address}\n"),
         }
     }
+}
+
+/// Whether whoever wrote `host` knew that it stays on this machine.
+fn means_loopback(host: &str) -> bool {
+    let ip = host.trim_matches(['[', ']']).parse::<IpAddr>();
+    ip.is_ok_and(|ip| ip.to_canonical().is_loopback())
+        || host.to_ascii_lowercase().split('.').any(|label| label == "localhost")
 }
 
 /// Removed at a clean stop, so that no worker shows its token to the next user of the port.

@@ -151,10 +151,14 @@ pub struct Health {
 
 impl Health {
     pub async fn run(self) -> Result<()> {
-        let mut client = HealthClient::new(self.connect.dialer()?.connect().await?);
+        let dialer = self.connect.dialer()?;
+        let mut client = HealthClient::new(dialer.connect().await?);
         let answer =
             tokio::time::timeout(HEALTH_TIMEOUT, client.check(HealthCheckRequest::default())).await;
-        let answer = answer.ok().context("the coordinator does not answer")?.map_err(refusal)?;
+        let answer = match answer.ok().context("the coordinator does not answer")? {
+            Ok(answer) => answer,
+            Err(status) => return Err(refusal(dialer.with_diagnosis(status).await)),
+        };
         ensure!(
             answer.get_ref().status() == ServingStatus::Serving,
             "the coordinator is not serving"

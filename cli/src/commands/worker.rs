@@ -10,6 +10,8 @@ use crate::options::{Connect, Machine, parse_name, parse_seconds};
 use crate::signals;
 
 #[derive(Args)]
+// A job script gives options, and then its user's.
+#[command(args_override_self = true)]
 pub struct Worker {
     /// The name in logs and listings [default: host and process id]
     #[arg(long, value_parser = parse_name)]

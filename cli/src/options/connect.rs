@@ -4,9 +4,9 @@ use anyhow::Result;
 use clap::Args;
 use ntown_common::connect::{DEFAULT_ADDRESS, Dialer, Location};
 use ntown_common::token::Token;
-use tonic::transport::{Certificate, Identity};
+use tonic::transport::Certificate;
 
-use super::read_pem;
+use super::{read_identity, read_pem};
 use crate::client::Client;
 use crate::wrong_call;
 
@@ -48,10 +48,7 @@ impl Connect {
             .or_else(|| variable("NTOWN_COORDINATOR").map(Location::Address))
             .or_else(|| variable("NTOWN_COORDINATOR_FILE").map(|file| Location::File(file.into())))
             .unwrap_or_else(|| Location::Address(DEFAULT_ADDRESS.into()));
-        let identity = match self.tls_cert.as_deref().zip(self.tls_key.as_deref()) {
-            Some((cert, key)) => Some(Identity::from_pem(read_pem(cert)?, read_pem(key)?)),
-            None => None,
-        };
+        let identity = read_identity(self.tls_cert.as_deref(), self.tls_key.as_deref())?;
         let authority =
             self.tls_ca.as_deref().map(read_pem).transpose()?.map(Certificate::from_pem);
         let dialer = Dialer {

@@ -10,6 +10,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 pub use connect::Connect;
 pub use machine::{Machine, Memory};
+use ntown_common::tls::Identity;
 pub use problem::{Objectives, Problem, SIZES_HELP, method_parser, sizes};
 pub use source::Source;
 
@@ -24,6 +25,12 @@ pub fn parse_name(text: &str) -> Result<String> {
     let most = ntown_common::MAX_NAME_BYTES;
     ensure!(text.len() <= most, "the limit is {most} bytes");
     Ok(text.into())
+}
+
+/// Reads `--tls-cert` and `--tls-key`, if they are given.
+pub fn read_identity(chain: Option<&Path>, key: Option<&Path>) -> Result<Option<Identity>> {
+    let read = |(chain, key)| Ok(Identity { chain: read_pem(chain)?, key: read_pem(key)? });
+    chain.zip(key).map(read).transpose()
 }
 
 /// Reads a certificate or a key.

@@ -1,12 +1,13 @@
 //! Tokens, TLS, limits, and text from strangers.
 
+mod certificates;
+
 use std::fs;
 use std::io::{Read, Write};
 use std::os::unix::fs::PermissionsExt;
 
 use ntown_common::pb;
 use prost::Message;
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use tonic::Code;
 use tonic::client::Grpc;
 
@@ -73,6 +74,7 @@ fn every_call_but_the_health_check_needs_the_token() {
         run(cluster.command(command).env("NTOWN_TOKEN", &TOKEN[1..]), b"")
             .fails(1, "the token is wrong");
     }
+    cluster.wait_for_log("peer refused: the token is wrong");
     for (header, status) in
         [(String::new(), "401"), (format!("Authorization: Bearer {TOKEN}\r\n"), "200")]
     {
@@ -96,49 +98,6 @@ fn every_call_but_the_health_check_needs_the_token() {
         "9 72\n"
     );
     assert!(!(coordinator.log() + &worker.log()).contains(TOKEN));
-}
-
-/// Writes `NAME.pem` for an authority, and `NAME-ROLE.pem` and `.key` for a server and a client.
-fn make_certificates(cluster: &Cluster, name: &str) {
-    let mut authority = CertificateParams::default();
-    authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-    authority.distinguished_name.push(DnType::CommonName, name);
-    let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
-    fs::write(cluster.path(&format!("{name}.pem")), authority.pem()).unwrap();
-    for role in ["server", "client"] {
-        let key = KeyPair::generate().unwrap();
-        let certificate = CertificateParams::new(["127.0.0.1".into()])
-            .unwrap()
-            .signed_by(&key, &authority)
-            .unwrap();
-        fs::write(cluster.path(&format!("{name}-{role}.pem")), certificate.pem()).unwrap();
-        fs::write(cluster.path(&format!("{name}-{role}.key")), key.serialize_pem()).unwrap();
-    }
-}
-
-#[test]
-fn tls_checks_the_coordinator_and_optionally_its_clients() {
-    let mut cluster = Cluster::stopped("--tls-cert own-server.pem --tls-key own-server.key");
-    make_certificates(&cluster, "own");
-    make_certificates(&cluster, "other");
-    cluster.restart();
-    cluster.ntown("runs --tls-ca own.pem").success();
-    cluster.ntown("runs --tls-ca other.pem").fails(1, "certificate");
-    cluster.ntown("runs --tls-ca own-server.key").fails(1, "certificate");
-    cluster.ntown("runs").fails(1, "--tls-ca");
-
-    cluster.options += " --tls-client-ca own.pem";
-    cluster.restart();
-    let with = |name: &str| {
-        format!("--tls-ca own.pem --tls-cert {name}-client.pem --tls-key {name}-client.key")
-    };
-    cluster.ntown("runs --tls-ca own.pem").fails(1, "error");
-    cluster.ntown(&format!("runs {}", with("other"))).fails(1, "error");
-    let _worker = cluster.worker(&with("own"));
-    assert_eq!(
-        cluster.ntown(&format!("submit 9 --wait --format bfile {}", with("own"))).success(),
-        "9 72\n"
-    );
 }
 
 #[test]

@@ -1,11 +1,23 @@
 //! Addresses, and networks that fail.
 
+mod crowds;
+mod stopping;
 mod unread_logs;
 
 use std::process::Command;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::support::{Cluster, Fault, Proxy, ntown, run, wait_until};
+
+/// `command`, as the last arguments of another that prepares for it.
+fn through(wrapper: &[&str], command: &Command) -> Command {
+    let mut wrapped = Command::new(wrapper[0]);
+    wrapped.args(&wrapper[1..]).arg(command.get_program()).args(command.get_args()).env_clear();
+    wrapped.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
+    wrapped.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    wrapped.current_dir(command.get_current_dir().unwrap_or(".".as_ref()));
+    wrapped
+}
 
 #[test]
 fn a_silent_partition_is_noticed_on_both_sides_and_heals() {

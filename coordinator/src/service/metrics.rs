@@ -19,6 +19,7 @@ use prometheus_client::registry::Registry;
 use tokio::net::TcpListener;
 
 use super::blocking;
+use super::capacity::{Capacity, Port};
 use crate::Engine;
 use crate::scheduler::Scheduler;
 
@@ -48,13 +49,14 @@ const RUN_GAUGES: [RunGauge; 8] = [
 ];
 
 /// Serves `/metrics` until it is dropped.
-pub async fn serve_metrics(engine: Arc<Engine>, listener: TcpListener, token: Option<Token>) {
+pub async fn serve_metrics(
+    engine: Arc<Engine>,
+    listener: TcpListener,
+    token: Option<Token>,
+    capacity: Arc<Capacity>,
+) {
     loop {
-        let Ok((socket, _)) = listener.accept().await else {
-            // Out of file descriptors, most likely.
-            tokio::time::sleep(Duration::from_millis(100)).await;
-            continue;
-        };
+        let (socket, slot) = capacity.accept(&listener, Port::Metrics).await;
         let (engine, token) = (engine.clone(), token.clone());
         let service = hyper::service::service_fn(move |request| {
             answer(request, engine.clone(), token.clone())
@@ -62,7 +64,10 @@ pub async fn serve_metrics(engine: Arc<Engine>, listener: TcpListener, token: Op
         let connection = hyper::server::conn::http1::Builder::new()
             .keep_alive(false)
             .serve_connection(TokioIo::new(socket), service);
-        tokio::spawn(tokio::time::timeout(REQUEST_TIMEOUT, connection));
+        tokio::spawn(async move {
+            let _ = tokio::time::timeout(REQUEST_TIMEOUT, connection).await;
+            drop(slot);
+        });
     }
 }
 

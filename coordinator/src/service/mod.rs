@@ -1,28 +1,34 @@
 //! The gRPC services and the metrics page.
 
+mod admission;
+mod capacity;
 mod clients;
+mod complaints;
+mod incoming;
 mod metrics;
 mod work;
 
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow};
-use ntown_common::connect::{CONNECTION_WINDOW, FRAME_BYTES, KEEPALIVE, STREAM_WINDOW};
+use anyhow::Result;
+use ntown_common::connect::{
+    CONNECTION_WINDOW, FRAME_BYTES, KEEPALIVE, STREAM_WINDOW, ping_timeout,
+};
 use ntown_common::pb::coordinator_server::CoordinatorServer;
 use ntown_common::pb::work_server::WorkServer;
-use ntown_common::text::causes;
 use ntown_common::token::Token;
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
-use tokio_stream::wrappers::ReceiverStream;
-use tonic::service::Interceptor;
+use tokio_rustls::TlsAcceptor;
+use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
 use tonic::service::interceptor::InterceptedService;
-use tonic::transport::server::TcpIncoming;
-use tonic::transport::{Server, ServerTlsConfig};
-use tonic::{Request, Response, Status};
+use tonic::transport::Server;
+use tonic::{Response, Status};
 
 use crate::scheduler::Refusal;
 use crate::{Engine, Rejection};
+use admission::{Guard, Seated};
+pub use capacity::Capacity;
 pub use metrics::serve_metrics;
 
 /// No real message is a quarter of this.
@@ -33,57 +39,42 @@ pub async fn server(
     engine: Arc<Engine>,
     listener: TcpListener,
     token: Option<Token>,
-    tls: Option<ServerTlsConfig>,
+    tls: Option<TlsAcceptor>,
+    capacity: Arc<Capacity>,
 ) -> Result<impl Future<Output = Result<()>>> {
     let mut server = Server::builder()
         .http2_keepalive_interval(Some(KEEPALIVE))
-        .http2_keepalive_timeout(Some(2 * KEEPALIVE))
+        .http2_keepalive_timeout(Some(ping_timeout(engine.config.worker_timeout)))
         .initial_stream_window_size(STREAM_WINDOW)
         .initial_connection_window_size(CONNECTION_WINDOW)
         .max_frame_size(FRAME_BYTES)
         .max_concurrent_streams(4 * ntown_common::MAX_THREADS);
-    if let Some(tls) = tls {
-        server = server
-            .tls_config(tls.timeout(KEEPALIVE))
-            .map_err(|error| anyhow!("cannot use the TLS files: {}", causes(&error)))?;
-    }
     let (health, health_service) = tonic_health::server::health_reporter();
     health.set_serving::<CoordinatorServer<clients::Clients>>().await;
-    health.set_serving::<WorkServer<work::Work>>().await;
+    health.set_serving::<WorkServer<Seated>>().await;
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(ntown_proto::DESCRIPTORS)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
-    let guard = Guard(token);
+    let guard = Guard { token, capacity: capacity.clone(), for_clients: true };
     let clients = CoordinatorServer::new(clients::Clients(engine.clone()))
         .max_decoding_message_size(MAX_MESSAGE_BYTES);
-    let work = WorkServer::new(work::Work(engine)).max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let work = WorkServer::new(Seated(work::Work(engine), capacity.clone()))
+        .max_decoding_message_size(MAX_MESSAGE_BYTES);
     let router = server
         .add_service(health_service)
         .add_service(InterceptedService::new(clients, guard.clone()))
-        .add_service(InterceptedService::new(work, guard.clone()))
+        .add_service(InterceptedService::new(work, Guard { for_clients: false, ..guard.clone() }))
         .add_service(InterceptedService::new(reflection().build_v1()?, guard.clone()))
         .add_service(InterceptedService::new(reflection().build_v1alpha()?, guard));
-    let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
-    Ok(async move { Ok(router.serve_with_incoming(incoming).await?) })
-}
-
-/// Turns away calls without the token, before their messages are read.
-#[derive(Clone)]
-struct Guard(Option<Token>);
-
-impl Interceptor for Guard {
-    fn call(&mut self, request: Request<()>) -> Result<Request<()>, Status> {
-        let shown = request.metadata().get("authorization").map(|value| value.as_bytes());
-        match &self.0 {
-            Some(token) if !token.admits(shown) => Err(Status::unauthenticated(match shown {
-                Some(_) => "the token is wrong: check NTOWN_TOKEN or --token-file",
-                None => "this coordinator needs a token: set NTOWN_TOKEN or give --token-file",
-            })),
-            _ => Ok(request),
+    let (ready, sockets) = mpsc::unbounded_channel();
+    Ok(async move {
+        tokio::select! {
+            served = router.serve_with_incoming(UnboundedReceiverStream::new(sockets)) => Ok(served?),
+            never = incoming::accept_all(listener, tls, capacity, ready) => match never {},
         }
-    }
+    })
 }
 
 type Stream<T> = ReceiverStream<Result<T, Status>>;

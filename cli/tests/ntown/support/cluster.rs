@@ -47,10 +47,15 @@ impl Cluster {
 
     /// Kills the coordinator, if there is one, and starts another.
     pub fn restart(&mut self) {
+        self.start_as(self.coordinator_command());
+    }
+
+    /// The same, with a command of the caller's.
+    pub fn start_as(&mut self, mut command: Command) {
         // Nobody may dial the old port, which another test may get next.
         let _ = std::fs::remove_file(self.path("address"));
         self.coordinator = None;
-        self.coordinator = Some(Process::start(&mut self.coordinator_command()));
+        self.coordinator = Some(Process::start(&mut command));
         self.wait_for_log("coordinator listening");
         self.connection = block_on(self.dialer().connect()).ok();
     }
