@@ -6,7 +6,9 @@ import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
-with grpc.insecure_channel(os.environ["NTOWN_COORDINATOR"]) as channel:
+DIRECT = [("grpc.enable_http_proxy", 0)]
+
+with grpc.insecure_channel(os.environ["NTOWN_COORDINATOR"], DIRECT) as channel:
     health = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest())
     assert health.status == health_pb2.HealthCheckResponse.SERVING
 

@@ -37,7 +37,8 @@ def follow(stub: CoordinatorStub, run: pb.Run) -> pb.Run:
 
 def main(first: int, last: int) -> None:
     address = os.environ.get("NTOWN_COORDINATOR", "127.0.0.1:7171")
-    with grpc.insecure_channel(address) as channel:
+    # Like ntown itself, ignore http_proxy: a proxy cannot reach our loopback.
+    with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel:
         stub = CoordinatorStub(channel)
         spec = pb.RunSpec(
             sizes=[pb.SizeRange(first=first, last=last)],
