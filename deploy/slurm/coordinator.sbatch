@@ -3,7 +3,7 @@
 #SBATCH --output=coordinator-%j.log
 #SBATCH --time=24:00:00
 #SBATCH --cpus-per-task=2
-#SBATCH --mem=2G
+# Give sbatch --mem=2G, or --mem-per-cpu. Slurm would refuse either after a line here with the other.
 # A second job of this name waits for the first, even where file locks do not span nodes.
 #SBATCH --dependency=singleton
 

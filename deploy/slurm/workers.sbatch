@@ -4,7 +4,7 @@
 #SBATCH --array=1-4
 #SBATCH --time=24:00:00
 #SBATCH --cpus-per-task=8
-#SBATCH --mem=8G
+# Give sbatch --mem=8G, or --mem-per-cpu. Slurm would refuse either after a line here with the other.
 
 # Submit it from the coordinator's folder. Arguments go to `ntown worker`.
 set -eu
