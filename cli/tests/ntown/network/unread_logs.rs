@@ -41,8 +41,8 @@ fn dropped_lines_are_counted_once_the_pipe_flows_again() {
     let (coordinator, pipe) = start_unread(command);
     wait_until("the address", || cluster.path("address").exists());
     let mut api = CoordinatorClient::new(block_on(cluster.dialer().connect()).unwrap());
-    // Each call logs kilobytes at this level.
-    for _ in 0..1000 {
+    // Each call logs tens of kilobytes at this level.
+    for _ in 0..150 {
         block_on(api.list_runs(pb::ListRunsRequest {})).unwrap();
     }
     let reader = std::thread::spawn(move || {
