@@ -23,6 +23,8 @@ const IDLE_TICK: Duration = Duration::from_millis(100);
 const LONGEST_STEP: Duration = Duration::from_millis(500);
 /// How often work is tried again after the disk refused output.
 const DISK_RETRY: Duration = Duration::from_secs(2);
+/// Well within the 30 s that Slurm leaves between SIGTERM and SIGKILL.
+const LONGEST_FLUSH: Duration = Duration::from_secs(10);
 /// What one task's streams may hold in memory.
 const TRANSFER_BYTES: u64 = 3 << 20;
 
@@ -92,6 +94,20 @@ impl Engine {
         before_sending: impl FnOnce(&T, &mut Core),
     ) -> T {
         let mut core = self.core.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.store.writer.has_failed() {
+            // A blank scheduler knows no run, lease or worker, and its effects go nowhere.
+            return event(&mut Scheduler::new(self.config, 0));
+        }
+        // The lock outlasts the failure, so no step builds on one that is half applied.
+        self.store.writer.watched("the scheduler", || self.apply(&mut core, event, before_sending))
+    }
+
+    fn apply<T>(
+        &self,
+        core: &mut Core,
+        event: impl FnOnce(&mut Scheduler) -> T,
+        before_sending: impl FnOnce(&T, &mut Core),
+    ) -> T {
         let elapsed = std::mem::replace(&mut core.read_at, Instant::now()).elapsed();
         core.clock += elapsed.min(LONGEST_STEP);
         let now = core.clock.as_secs_f64();
@@ -100,7 +116,7 @@ impl Engine {
         if !was_busy && core.scheduler.is_busy() {
             core.ticker.iter().for_each(Thread::unpark);
         }
-        before_sending(&answer, &mut core);
+        before_sending(&answer, core);
         self.store.writer.commit(effects.changes);
         for (worker, message) in effects.messages {
             if let Some(mailbox) = core.mailboxes.get(&worker) {
@@ -113,7 +129,8 @@ impl Engine {
 
     /// Reads the scheduler.
     pub(crate) fn view<T>(&self, read: impl FnOnce(&Scheduler) -> T) -> T {
-        read(&self.core.lock().unwrap_or_else(PoisonError::into_inner).scheduler)
+        let core = self.core.lock().unwrap_or_else(PoisonError::into_inner);
+        self.store.writer.watched("the scheduler", || read(&core.scheduler))
     }
 
     /// Adds a worker. Its first message is a welcome, and its mailbox is dropped when it is lost.
@@ -174,18 +191,21 @@ impl Engine {
         }
         let answer = self.step(event);
         // A refusal too may rest on a change that is not stored yet.
-        self.flush()
+        self.store
+            .writer
+            .flush()
             .await
             .map_err(|cause| Refusal::Store(format!("this may not be stored yet: {cause}")))?;
         answer
     }
 
-    /// Waits until every change so far is stored.
+    /// Waits until every change so far is stored, but not for a disk that hangs.
     pub async fn flush(&self) -> Result<(), String> {
-        self.store.writer.flush().await
+        let late = |_| format!("the disk has not answered in {} s", LONGEST_FLUSH.as_secs());
+        tokio::time::timeout(LONGEST_FLUSH, self.store.writer.flush()).await.map_err(late)?
     }
 
-    /// Waits until the store can no longer be written, and says why.
+    /// Waits until the store can no longer be written or a part has panicked, and says why.
     pub async fn failure(&self) -> String {
         let mut watcher = self.store.writer.durable.clone();
         let failure = watcher
@@ -238,27 +258,32 @@ impl Engine {
     }
 }
 
-/// Ticks until the engine is dropped, and follows the state of the disk.
+/// Ticks until the engine is dropped.
 fn keep_time(engine: &Weak<Engine>) {
     let mut unblocked_at = Instant::now();
     while let Some(engine) = engine.upgrade() {
-        let delay = engine.store.writer.durable.borrow().delay.clone();
-        let retry = unblocked_at.elapsed() > DISK_RETRY
-            && engine.view(Scheduler::is_blocked)
-            && engine.store.packs.has_room();
-        if retry {
-            unblocked_at = Instant::now();
-        }
-        let busy = engine.step(|scheduler| {
-            match delay {
-                Some(delay) => scheduler.block(None, delay),
-                None if retry => scheduler.unblock(),
-                None => {}
-            }
-            scheduler.tick();
-            scheduler.is_busy()
-        });
+        let busy = engine.store.writer.watched("the clock", || tick(&engine, &mut unblocked_at));
         drop(engine);
         std::thread::park_timeout(if busy { BUSY_TICK } else { IDLE_TICK });
     }
+}
+
+/// Follows the state of the disk, lets time pass, and says whether there is work under way.
+fn tick(engine: &Engine, unblocked_at: &mut Instant) -> bool {
+    let delay = engine.store.writer.durable.borrow().delay.clone();
+    let retry = unblocked_at.elapsed() > DISK_RETRY
+        && engine.view(Scheduler::is_blocked)
+        && engine.store.packs.has_room();
+    if retry {
+        *unblocked_at = Instant::now();
+    }
+    engine.step(|scheduler| {
+        match delay {
+            Some(delay) => scheduler.block(None, delay),
+            None if retry => scheduler.unblock(),
+            None => {}
+        }
+        scheduler.tick();
+        scheduler.is_busy()
+    })
 }

@@ -12,5 +12,5 @@ mod store;
 mod upload;
 
 pub use engine::{Engine, Settings};
-pub use store::layout;
+pub use store::{Salvaged, SalvagedRun, layout, salvage};
 pub use upload::{Intake, Rejection, Upload};

@@ -7,6 +7,7 @@ mod draw;
 mod inspect;
 mod plot;
 mod run;
+mod salvage;
 mod solve;
 mod worker;
 
@@ -126,6 +127,9 @@ pub enum Command {
     /// Ask whether the coordinator is serving. It needs no token
     #[command(after_help = "Example:\n  ntown health --coordinator head:7171")]
     Health(inspect::Health),
+    /// Copy what is readable of a damaged data folder into a new one, and say what is gone
+    #[command(after_help = "Example:\n  ntown salvage data data-new")]
+    Salvage(salvage::Salvage),
     /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  source <(ntown completions bash)\n  ntown completions fish > ~/.config/fish/completions/ntown.fish"
@@ -178,6 +182,7 @@ impl Command {
             Command::Cancel(target) => target.control(Action::Cancel).await,
             Command::Delete(target) => target.control(Action::Delete).await,
             Command::Health(command) => command.run().await,
+            Command::Salvage(command) => command.run(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "ntown", &mut script);

@@ -1,5 +1,10 @@
 //! Crashes of the coordinator, and faults of its disk.
 
+mod damage;
+mod failed_writes;
+mod panics;
+mod sample;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -123,9 +128,9 @@ fn a_folder_that_cannot_be_used_is_refused_and_left_untouched() {
     cluster.submit("5");
     refused(&cluster, "in use by another ntown process");
     cluster.kill();
-    fs::write(cluster.path("data/format"), "ntown store 2\n").unwrap();
+    fs::write(cluster.path("data/format"), "ntown store 99\n").unwrap();
     refused(&cluster, "Use a newer ntown");
-    fs::write(cluster.path("data/format"), "ntown store 1\n").unwrap();
+    fs::write(cluster.path("data/format"), "ntown store 2\n").unwrap();
     fs::remove_dir_all(cluster.path("data/records-1")).unwrap();
     refused(&cluster, "its records are missing");
     fs::remove_dir_all(cluster.path("data")).unwrap();

@@ -8,21 +8,23 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::seal::SEAL;
+
 pub(super) const CHUNKS: &str = "chunks";
 /// The database is in the folder of this name and a number.
 pub(super) const RECORDS: &str = "records-";
-const FORMAT_VERSION: u64 = 1;
+pub(super) const FORMAT_VERSION: u64 = 2;
 const FORMAT_PREFIX: &str = "ntown store ";
 const FORMAT: &str = "format";
-/// Becomes the format file once a new store is whole.
+/// Becomes the format file once a store is whole.
 const DRAFT: &str = "format.new";
 const LOCK: &str = "lock";
 
 /// A folder that this process alone uses.
 pub(super) struct Folder {
     pub path: PathBuf,
-    /// It holds no store yet.
-    pub is_new: bool,
+    /// That of its store when it was claimed, if it had one.
+    pub format: Option<u64>,
     _lock: File,
 }
 
@@ -31,63 +33,86 @@ impl Folder {
     pub(super) fn claim(path: &Path) -> Result<Folder> {
         let unusable = || format!("cannot use {} as a data folder", path.display());
         DirBuilder::new().recursive(true).mode(0o700).create(path).with_context(unusable)?;
-        is_new(path).with_context(unusable)?;
-        let lock = take_lock(path).with_context(unusable)?;
+        format_of(path).with_context(unusable)?;
+        let lock = File::options().create(true).append(true).open(path.join(LOCK));
+        let lock =
+            take_lock(lock.with_context(unusable)?, File::try_lock).with_context(unusable)?;
         // Another process may have made the store while this one waited.
-        let is_new = is_new(path).with_context(unusable)?;
-        if is_new {
-            let mut draft = File::create(path.join(DRAFT)).with_context(unusable)?;
-            writeln!(draft, "{FORMAT_PREFIX}{FORMAT_VERSION}")
-                .and_then(|()| draft.sync_all())
-                .with_context(unusable)?;
+        let format = format_of(path).with_context(unusable)?;
+        if format.is_none() {
+            // It shows that the files made next are ntown's.
+            File::create(path.join(DRAFT)).and_then(|_| sync(path)).with_context(unusable)?;
         }
-        Ok(Folder { path: path.to_owned(), is_new, _lock: lock })
+        Ok(Folder { path: path.to_owned(), format, _lock: lock })
     }
 
-    /// Marks a new store as whole.
-    pub(super) fn commit(&self) -> io::Result<()> {
+    pub(super) fn is_new(&self) -> bool {
+        self.format.is_none()
+    }
+
+    /// Marks the folder as a store of the current format.
+    pub(super) fn write_format(&self) -> io::Result<()> {
+        let mut draft = File::create(self.path.join(DRAFT))?;
+        draft.write_all(format!("{FORMAT_PREFIX}{FORMAT_VERSION}\n").as_bytes())?;
+        draft.sync_all()?;
+        // The seal's name must be on disk first.
+        sync(&self.path)?;
         fs::rename(self.path.join(DRAFT), self.path.join(FORMAT))?;
         sync(&self.path)
     }
 }
 
-fn is_new(path: &Path) -> Result<bool> {
-    const NO_STORE: &str = "it is neither empty nor an ntown store. Give a new or empty folder";
-    let mut format = Vec::new();
-    match File::open(path.join(FORMAT)).and_then(|file| file.take(100).read_to_end(&mut format)) {
-        Ok(_) => {
-            let text = String::from_utf8_lossy(&format);
-            let version: u64 = text
-                .strip_prefix(FORMAT_PREFIX)
-                .and_then(|number| number.trim().parse().ok())
-                .context(NO_STORE)?;
-            ensure!(
-                version <= FORMAT_VERSION,
-                "its store has format {version}, and this ntown reads up to {FORMAT_VERSION}. Use a newer ntown"
-            );
-            Ok(false)
-        }
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            let half_made = path.join(DRAFT).exists();
-            for entry in fs::read_dir(path)? {
-                let name = entry?.file_name().to_string_lossy().into_owned();
-                ensure!(
-                    ["lost+found", LOCK, DRAFT].contains(&name.as_str())
-                        || half_made && name.starts_with(RECORDS),
-                    NO_STORE
-                );
-            }
-            Ok(true)
-        }
-        Err(error) => Err(error.into()),
-    }
+/// Keeps writers out of a folder that may be damaged, and changes nothing in it. Returns its
+/// format, if that is readable, and the lock.
+pub(super) fn hold(path: &Path) -> Result<(Option<u64>, Option<File>)> {
+    let format = stated_format(path).ok().flatten().map(readable).transpose()?;
+    let lock = File::open(path.join(LOCK)).ok();
+    Ok((format, lock.map(|lock| take_lock(lock, File::try_lock_shared)).transpose()?))
 }
 
-fn take_lock(path: &Path) -> Result<File> {
-    let lock = File::options().create(true).append(true).open(path.join(LOCK))?;
+fn stated_format(path: &Path) -> io::Result<Option<u64>> {
+    let mut format = Vec::new();
+    File::open(path.join(FORMAT))?.take(100).read_to_end(&mut format)?;
+    let text = String::from_utf8_lossy(&format);
+    Ok(text.strip_prefix(FORMAT_PREFIX).and_then(|number| number.trim().parse().ok()))
+}
+
+fn readable(version: u64) -> Result<u64> {
+    ensure!(
+        version <= FORMAT_VERSION,
+        "its store has format {version}, and this ntown reads up to {FORMAT_VERSION}. Use a newer ntown"
+    );
+    Ok(version)
+}
+
+/// `None` if a new store may start there.
+fn format_of(path: &Path) -> Result<Option<u64>> {
+    let has_format_file = match stated_format(path) {
+        Ok(Some(version)) => return readable(version).map(Some),
+        Ok(None) => true,
+        Err(error) if error.kind() == ErrorKind::NotFound => false,
+        Err(error) => return Err(error.into()),
+    };
+    let half_made = !has_format_file && path.join(DRAFT).exists();
+    let mut is_empty = true;
+    for entry in fs::read_dir(path)? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        ensure!(
+            half_made || !name.starts_with(RECORDS),
+            "it is damaged (its file `{FORMAT}` is missing or unreadable), and is left as it was. Restore a backup, or `ntown salvage {} NEW` copies what is readable",
+            path.display()
+        );
+        is_empty &= ["lost+found", LOCK, DRAFT].contains(&name.as_str())
+            || half_made && (name.starts_with(RECORDS) || name == SEAL);
+    }
+    ensure!(is_empty, "it is neither empty nor an ntown store. Give a new or empty folder");
+    Ok(None)
+}
+
+fn take_lock(lock: File, try_lock: fn(&File) -> Result<(), TryLockError>) -> Result<File> {
     // A process that was just killed holds its lock for a moment longer.
     for _ in 0..20 {
-        match lock.try_lock() {
+        match try_lock(&lock) {
             Ok(()) => return Ok(lock),
             Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(25)),
             Err(TryLockError::Error(error)) => bail!("its file system cannot lock files ({error})"),

@@ -2,7 +2,7 @@
 //!
 //! | Key | Value |
 //! |---|---|
-//! | `i` | the store's identity |
+//! | `i` | the store's identity, in format 1 only |
 //! | `n` | the last run id |
 //! | `r` run `h` | [`RunHeader`] |
 //! | `r` run `p` size `b` | the best towns of a search |
@@ -10,6 +10,8 @@
 //! | `r` run `p` size `o` layer key | [`FinishedRange`] |
 //! | `r` run `s` | [`RunStatus`] |
 //! | `r` run `z` last first | the optimal towns of a window of sizes |
+//! | `t` | the tally: identity, commit number, last run id and digest |
+//! | `x` run | nothing: the run was deleted, and salvage must not bring it back |
 
 use anyhow::{Context, Result, bail};
 use ntown_common::pb;
@@ -23,7 +25,9 @@ use crate::model::{
 };
 
 pub(super) const IDENTITY: &[u8] = b"i";
-const LAST_RUN: &[u8] = b"n";
+pub(super) const LAST_RUN: &[u8] = b"n";
+pub(super) const TALLY: &[u8] = b"t";
+pub(super) const REMOVED: &[u8] = b"x";
 
 #[derive(Clone, PartialEq, Message)]
 struct Towns {
@@ -69,15 +73,24 @@ pub fn read_leaders(value: &[u8]) -> Result<Leaders> {
     Ok(leaders)
 }
 
+pub(super) fn last_run(run: RunId) -> Write {
+    Write { key: LAST_RUN.into(), value: Some(run.to_be_bytes().into()) }
+}
+
+pub(super) fn removal(run: RunId) -> Write {
+    Write { key: [REMOVED, &run.to_be_bytes()].concat(), value: Some(Vec::new()) }
+}
+
+pub(super) fn removed_run(key: &[u8]) -> Option<RunId> {
+    number(key.strip_prefix(REMOVED)?).ok().map(|(run, _)| run)
+}
+
 pub fn writes(change: &Change) -> Vec<Write> {
     let put = |key, value| Write { key, value: Some(value) };
     let clear = |key| Write { key, value: None };
     vec![match change {
         Change::Created(run, header) => {
-            return vec![
-                put(LAST_RUN.into(), run.to_be_bytes().into()),
-                put(run_key(*run, &[b"h"]), header.encode_to_vec()),
-            ];
+            return vec![last_run(*run), put(run_key(*run, &[b"h"]), header.encode_to_vec())];
         }
         Change::Status(run, status) => put(run_key(*run, &[b"s"]), status.encode_to_vec()),
         Change::Part(part, header) => put(part_key(part, &[b"h"]), header.encode_to_vec()),
@@ -100,7 +113,8 @@ pub fn writes(change: &Change) -> Vec<Write> {
 /// Adds one entry to `store`. Entries come in the order of their keys.
 pub fn load(store: &mut Recovered, key: &[u8], value: &[u8]) -> Result<()> {
     let (id, rest) = match key {
-        IDENTITY => return Ok(()),
+        IDENTITY | TALLY => return Ok(()),
+        _ if key.starts_with(REMOVED) => return Ok(()),
         LAST_RUN => return number(value).map(|(last, _)| store.last_run = last),
         [b'r', rest @ ..] => number(rest)?,
         _ => bail!("a key is not known"),

@@ -2,9 +2,18 @@
 
 mod database;
 mod folder;
+mod format1;
+mod generation;
 pub mod layout;
+mod opening;
 mod packs;
+mod piece;
+mod records;
+mod remains;
+mod salvage;
 mod scratch;
+mod seal;
+mod tree;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -15,9 +24,9 @@ use ntown_common::span::Span;
 use ntown_solver::engine::Leaders;
 
 use crate::model::{Change, Recovered, RunId};
-use database::Database;
 use folder::Folder;
 pub use packs::{Pack, Packs, ReadError};
+pub use salvage::{Salvaged, SalvagedRun, salvage};
 use scratch::Scratch;
 pub use writer::Writer;
 
@@ -50,12 +59,11 @@ impl Store {
     pub fn open(path: Option<&Path>, memory: u64) -> Result<(Store, Recovered)> {
         let (id, packs, ledger, recovered): (_, _, SharedLedger, _) = match path {
             Some(path) => {
-                let (database, id, recovered) =
-                    Database::open(Folder::claim(path)?, memory / 16)
-                        .with_context(|| format!("cannot open the store in {}", path.display()))?;
+                let (database, recovered) = opening::open(Folder::claim(path)?, memory / 16)
+                    .with_context(|| format!("cannot open the store in {}", path.display()))?;
                 let packs = Packs::durable(path.join(folder::CHUNKS), recovered.packs().collect())
                     .with_context(|| format!("cannot use the chunks in {}", path.display()))?;
-                (id, Arc::new(packs), Arc::new(RwLock::new(database)), recovered)
+                (database.identity(), Arc::new(packs), Arc::new(RwLock::new(database)), recovered)
             }
             None => {
                 let packs = Arc::new(Packs::temporary(memory / 2));

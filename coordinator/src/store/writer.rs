@@ -1,6 +1,7 @@
 //! The one thread that writes: it commits all changes that have piled up as one batch.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, PoisonError, mpsc};
 use std::time::{Duration, Instant};
@@ -31,6 +32,7 @@ pub struct Durable {
 pub struct Writer {
     queue: mpsc::Sender<Vec<Change>>,
     queued: AtomicU64,
+    publisher: watch::Sender<Durable>,
     pub durable: watch::Receiver<Durable>,
 }
 
@@ -43,17 +45,22 @@ impl Writer {
         let statuses = recovered.runs.iter().map(|(&id, run)| (id, run.status.clone())).collect();
         let (publisher, durable) = watch::channel(Durable { statuses, ..Durable::default() });
         let (queue, groups) = mpsc::channel();
-        let thread = Thread { ledger, packs, publisher, groups };
+        let thread = Thread { ledger, packs, publisher: publisher.clone(), groups };
         std::thread::Builder::new().name("store".into()).spawn(move || {
-            let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| thread.run()));
-            if let Err(error) =
-                outcome.unwrap_or_else(|_| Err(anyhow::anyhow!("the database failed")))
-            {
-                let failure = format!("cannot write to the store: {error:#}");
-                thread.publisher.send_modify(|durable| durable.failure = Some(failure));
+            if let Err(error) = watched(&thread.publisher, "the store", || thread.run()) {
+                fail(&thread.publisher, format!("cannot write to the store: {error:#}"));
             }
         })?;
-        Ok(Writer { queue, queued: AtomicU64::new(0), durable })
+        Ok(Writer { queue, queued: AtomicU64::new(0), publisher, durable })
+    }
+
+    /// Does `work`. If that panics, the store fails, and then the panic goes on.
+    pub fn watched<T>(&self, part: &str, work: impl FnOnce() -> T) -> T {
+        watched(&self.publisher, part, work)
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.durable.borrow().failure.is_some()
     }
 
     /// Queues changes that belong together. Callers take turns.
@@ -78,12 +85,26 @@ impl Writer {
             durable.groups >= queued || durable.failure.is_some() || durable.delay.is_some()
         };
         let durable = watcher.wait_for(over).await.map_err(|_| "the store has closed")?;
-        if durable.groups >= queued {
+        if durable.groups >= queued && durable.failure.is_none() {
             Ok(())
         } else {
             Err(durable.failure.clone().or(durable.delay.clone()).unwrap_or_default())
         }
     }
+}
+
+/// The first cause is kept.
+fn fail(publisher: &watch::Sender<Durable>, cause: String) {
+    publisher.send_modify(|durable| durable.failure = durable.failure.take().or(Some(cause)));
+}
+
+fn watched<T>(publisher: &watch::Sender<Durable>, part: &str, work: impl FnOnce() -> T) -> T {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let cause = text.or(panic.downcast_ref().copied()).unwrap_or("no message");
+        fail(publisher, format!("a bug in ntown has stopped {part} ({cause})"));
+        resume_unwind(panic)
+    })
 }
 
 struct Thread {
@@ -157,5 +178,38 @@ impl Thread {
             }
         });
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ntown_common::span::Span;
+
+    use super::*;
+    use crate::store::Ledger;
+
+    struct Buggy;
+
+    impl Ledger for Buggy {
+        fn apply(&mut self, _: &[Change]) -> Result<()> {
+            panic!("planted")
+        }
+
+        fn results(&self, _: RunId, _: u64) -> Result<Option<(Span, Vec<u8>)>> {
+            Ok(None)
+        }
+
+        fn tidy(&mut self) -> Result<()> {
+            Ok(())
+        }
+    }
+
+    #[tokio::test]
+    async fn a_panic_of_the_thread_fails_the_store_and_publishes_nothing() {
+        let (ledger, packs) = (Arc::new(std::sync::RwLock::new(Buggy)), Packs::temporary(0));
+        let writer = Writer::start(ledger, Arc::new(packs), &Recovered::default()).unwrap();
+        writer.commit(vec![Change::Status(1, RunStatus::default())]);
+        assert!(writer.flush().await.unwrap_err().contains("the store (planted)"));
+        assert!(writer.has_failed() && writer.durable.borrow().statuses.is_empty());
     }
 }

@@ -1,0 +1,141 @@
+//! Salvage: a new store made of what is readable in a damaged one, which is left as it is.
+//!
+//! A run is kept if its header is found. Its status is made to agree with the results that pass
+//! their checks. Searches under way are dropped: an old range cannot be told from a current one.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use ntown_common::pb::RunState;
+use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
+
+use super::folder::{self, Folder};
+use super::layout::{self, TALLY, Write};
+use super::remains::Remains;
+use super::seal::{Seal, Tally};
+use super::{generation, opening};
+use crate::model::{Change, Recovered, RunId, StoredRun};
+
+/// Without a whole seal, later run ids may have been given out. This many are skipped.
+const UNKNOWN_RUNS: u64 = 1_000_000;
+const CACHE_BYTES: u64 = 16 << 20;
+
+pub struct Salvaged {
+    pub runs: Vec<SalvagedRun>,
+    /// Runs that are not in the new store, and are not known to have been deleted.
+    pub gone: Vec<Span>,
+    /// Whether the seal has shown which runs there were.
+    pub knows_last_run: bool,
+    /// Whether the last sealed commit was found. If not, states may be out of date.
+    pub has_last_commit: bool,
+    pub next_run: RunId,
+}
+
+pub struct SalvagedRun {
+    pub id: RunId,
+    pub name: String,
+    pub state: RunState,
+    pub sizes: u64,
+    pub settled: u64,
+    /// Sizes that are known to have been settled, and whose results are gone.
+    pub lost: u64,
+}
+
+pub fn salvage(old: &Path, new: &Path) -> Result<Salvaged> {
+    let unreadable = || format!("cannot salvage {}", old.display());
+    let (format, _lock) = folder::hold(old).with_context(unreadable)?;
+    let has_records = !generation::all(old).with_context(unreadable)?.is_empty();
+    ensure!(has_records, "{}: it has no folder of records", unreadable());
+    ensure!(
+        !std::path::absolute(new)?.starts_with(std::path::absolute(old)?),
+        "{} lies in {}, which must stay as it is. Give a folder outside it",
+        new.display(),
+        old.display()
+    );
+    let folder = Folder::claim(new)?;
+    ensure!(folder.is_new(), "{} holds a store. Give a new or empty folder", new.display());
+
+    let slots = Seal::read(old).with_context(unreadable)?;
+    let sealed = slots.last().filter(|sealed| sealed.commit > 0);
+    let mut remains = Remains::search(old).with_context(unreadable)?;
+    if sealed.is_none() && (format != Some(folder::FORMAT_VERSION) || !slots.is_empty()) {
+        remains.add_format_1(old, new).with_context(unreadable)?;
+    }
+    let mut found = Recovered::default();
+    for (key, value) in remains.under(&[]) {
+        // What cannot be read is missed later, and reported then.
+        let _ = layout::load(&mut found, key, value);
+    }
+    let tally = remains.get(TALLY).and_then(Tally::decode);
+    let witnessed = sealed.into_iter().chain(&tally).map(|tally| tally.last_run);
+    let last_seen = witnessed.chain(found.runs.keys().copied()).fold(found.last_run, u64::max);
+    let knows_last_run = sealed.is_some() && slots.len() == 2;
+    let last_run = last_seen.saturating_add(if knows_last_run { 0 } else { UNKNOWN_RUNS });
+
+    let removed: Vec<_> =
+        remains.under(layout::REMOVED).filter_map(|(key, _)| layout::removed_run(key)).collect();
+    let (mut runs, mut writes) = (Vec::new(), Vec::new());
+    for (id, run) in found.runs.into_iter().filter(|(id, _)| removed.binary_search(id).is_err()) {
+        runs.extend(rebuild(id, run, &remains, &mut writes));
+    }
+    let known = runs.iter().map(|run| run.id).chain(removed.iter().copied());
+    let mut known: Vec<_> = known.map(|id| Span::new(id, id)).collect();
+    known.sort_unstable();
+    let gone = if last_seen == 0 { Vec::new() } else { Span::new(1, last_seen).without(known) };
+
+    writes.extend(removed.into_iter().map(layout::removal));
+    writes.push(layout::last_run(last_run));
+    opening::create(folder, CACHE_BYTES, writes.into_iter().map(Ok))
+        .with_context(|| format!("cannot write the new store in {}", new.display()))?;
+    let has_last_commit =
+        tally.zip(sealed).is_some_and(|(tally, sealed)| tally.commit >= sealed.commit);
+    let next_run = last_run.saturating_add(1);
+    Ok(Salvaged { runs, gone, knows_last_run, has_last_commit, next_run })
+}
+
+/// Adds the records of a run to `writes`, unless its header is gone.
+fn rebuild(
+    id: RunId,
+    StoredRun { header, mut status, .. }: StoredRun,
+    remains: &Remains,
+    writes: &mut Vec<Write>,
+) -> Option<SalvagedRun> {
+    let spec = RunSpec::from_pb(Some(&header.spec)).ok()?;
+    let (sizes, mut settled, mut reached) = (spec.sizes.count(), 0, 0);
+    for (key, value) in remains.under(&layout::results_keys(id, 0).0) {
+        let window = layout::results_window(key).ok().filter(|window| window.first > reached);
+        if let Some(window) = window.filter(|&window| answers(&spec, window, value)) {
+            (settled, reached) = (settled + spec.sizes.count_within(window), window.last);
+            writes.push(Write { key: key.to_vec(), value: Some(value.to_vec()) });
+        }
+    }
+    let lost = status.settled.saturating_sub(settled);
+    let state = match status.state() {
+        RunState::Cancelled => RunState::Cancelled,
+        _ if settled == sizes => RunState::Finished,
+        RunState::Finished => RunState::Running,
+        RunState::Unspecified => RunState::Paused,
+        state => state,
+    };
+    if state != RunState::Failed {
+        status.failure.clear();
+    }
+    (status.state, status.settled) = (state.into(), settled);
+    let name = header.name.clone();
+    let changes = [Change::Created(id, header), Change::Status(id, status)];
+    writes.extend(changes.iter().flat_map(layout::writes));
+    Some(SalvagedRun { id, name, state, sizes, settled, lost })
+}
+
+/// Whether a record has towns of the right cost for all that is asked within `window`, and no more.
+fn answers(spec: &RunSpec, window: Span, value: &[u8]) -> bool {
+    let Ok(leaders) = layout::read_leaders(value) else { return false };
+    let wanted = spec.sizes.count_within(window) * spec.objectives.len() as u64;
+    leaders.optima().len() as u64 == wanted
+        && leaders.optima().all(|optimum| {
+            window.contains(optimum.n())
+                && spec.sizes.contains(optimum.n())
+                && spec.objectives.contains(&optimum.objective())
+        })
+}
