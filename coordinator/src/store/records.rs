@@ -11,6 +11,8 @@ use super::seal::Tally;
 use super::tree::Tree;
 use crate::model::Recovered;
 
+type Key = Vec<u8>;
+
 pub(super) struct Records {
     pub tree: Tree,
     pub tally: Tally,
@@ -142,9 +144,7 @@ impl Records {
 
 /// The prefixes to clear, none within another, and the values to store then. What is written and
 /// removed within one commit never reaches the disk.
-fn net_effect(
-    writes: impl IntoIterator<Item = Write>,
-) -> (Vec<Vec<u8>>, BTreeMap<Vec<u8>, Vec<u8>>) {
+fn net_effect(writes: impl IntoIterator<Item = Write>) -> (Vec<Key>, BTreeMap<Key, Vec<u8>>) {
     let (mut cleared, mut values) = (BTreeSet::new(), BTreeMap::<Vec<u8>, Vec<u8>>::new());
     for Write { key, value } in writes {
         while let Some(old) = values

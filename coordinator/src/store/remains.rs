@@ -44,15 +44,24 @@ impl Remains {
     /// makes in `scratch`.
     pub(super) fn add_format_1(&mut self, folder: &Path, scratch: &Path) -> Result<()> {
         let Some(current) = generation::current(folder)? else { return Ok(()) };
-        let copy = Draft::copy_of(&current, scratch)?;
-        let Ok(tree) = Tree::open(&copy.path, 1 << 20) else { return Ok(()) };
-        let read =
-            |db: &sled::Db| Ok(piece::records(db.iter(), BARE).map_while(Result::ok).collect());
-        let records: Vec<_> = tree.run(read).unwrap_or_default();
-        for (key, value) in records {
-            // Otherwise it is of format 2 after all, and has been found already.
-            if Piece::find_all(&value).next().is_none() {
-                self.whole.insert(key, (0, value));
+        // sled does not open a log that is damaged before its snapshot, except without that.
+        for keeps_snapshot in [false, true] {
+            let copy = Draft::copy_of(&current, scratch)?;
+            for entry in fs::read_dir(&copy.path)? {
+                let entry = entry?;
+                if !keeps_snapshot && entry.file_name().to_string_lossy().starts_with("snap.") {
+                    fs::remove_file(entry.path())?;
+                }
+            }
+            let read = |db: &sled::Db| {
+                Ok(piece::records(db.iter(), BARE).map_while(Result::ok).collect::<Vec<_>>())
+            };
+            let records = Tree::open(&copy.path, 1 << 20).and_then(|tree| tree.run(read));
+            for (key, value) in records.unwrap_or_default() {
+                // Otherwise it is of format 2 after all, and has been found already.
+                if Piece::find_all(&value).next().is_none() {
+                    self.whole.insert(key, (0, value));
+                }
             }
         }
         Ok(())

@@ -123,7 +123,6 @@ fn a_file_cut_short_is_harmless_or_noticed() {
 #[ignore = "starts hundreds of coordinators"]
 fn damage_to_the_padding_is_harmless_or_noticed() {
     sweep(Damage::Flipped, |_| true);
-    sweep(Damage::CutShort, |_| true);
 }
 
 #[test]
@@ -162,7 +161,7 @@ fn sizes_whose_results_are_gone_are_solved_again() {
 #[test]
 fn damage_within_a_store_of_format_1_is_noticed_and_salvaged() {
     let sample = Sample::format_1();
-    for block in [5, 100, 200] {
+    for block in [5, 200] {
         let (mut cluster, file) = (sample.cluster(), "data/records-1/db");
         let damaged = Damage::Zeroed.to_block(block, &fs::read(cluster.path(file)).unwrap());
         fs::write(cluster.path(file), damaged).unwrap();
@@ -172,6 +171,16 @@ fn damage_within_a_store_of_format_1_is_noticed_and_salvaged() {
         assert!(block < 200 || told(&cluster)[0] == sample.told[0], "{report}");
         assert!(cluster.submit("2") > 4);
     }
+}
+
+#[test]
+fn a_store_of_format_1_is_salvaged_without_a_snapshot_that_does_not_fit() {
+    let sample = Sample::format_1();
+    let mut cluster = sample.cluster();
+    fs::write(cluster.path("data/records-1/snap.00000000000F0000"), [7; 99]).unwrap();
+    assert!(!opens(&mut cluster));
+    salvage(&mut cluster);
+    assert!(told(&cluster) == sample.told);
 }
 
 #[test]

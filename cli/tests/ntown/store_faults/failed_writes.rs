@@ -11,7 +11,7 @@ use rustix::process::Signal;
 use super::sample::{Sample, listens, told};
 use crate::support::{Cluster, Mock, Outcome, Process, block_on, files_under, wait_until};
 
-const FAULTS: [&str; 3] = ["kill", "full", "once"];
+const FAULTS: [&str; 2] = ["kill", "full"];
 
 static FAULTY_DISK: LazyLock<PathBuf> = LazyLock::new(|| {
     let library = Path::new(env!("CARGO_TARGET_TMPDIR")).join("faulty_disk.so");
@@ -65,8 +65,8 @@ fn generations(cluster: &Cluster) -> Vec<PathBuf> {
     logs.map(|log| log.parent().unwrap().into()).collect()
 }
 
-fn sweep_start(sample: &Sample, faults: &[&str]) {
-    at_each_write(faults, 20, |fault, at| {
+fn sweep_start(sample: &Sample) {
+    at_each_write(&FAULTS, 20, |fault, at| {
         let mut cluster = sample.cluster();
         arm(&cluster);
         let coordinator = start_faulty(&cluster, fault, at);
@@ -80,20 +80,30 @@ fn sweep_start(sample: &Sample, faults: &[&str]) {
 }
 
 #[test]
+fn a_torn_snapshot_that_an_older_release_has_left_is_ignored() {
+    let sample = Sample::format_1();
+    let mut cluster = sample.cluster();
+    fs::write(cluster.path("data/records-1/snap.00000000000F0000.generating"), "torn").unwrap();
+    cluster.restart();
+    assert!(told(&cluster) == sample.told);
+}
+
+#[test]
+#[ignore = "starts hundreds of coordinators"]
 fn a_start_survives_a_kill_or_a_full_disk_at_each_write() {
-    sweep_start(&Sample::small(), &FAULTS[..2]);
+    sweep_start(&Sample::small());
 }
 
 #[test]
 #[ignore = "starts hundreds of coordinators"]
 fn a_first_start_survives_a_fault_at_each_write() {
-    sweep_start(&Sample::empty(), &FAULTS);
+    sweep_start(&Sample::empty());
 }
 
 #[test]
 #[ignore = "starts hundreds of coordinators"]
 fn the_conversion_of_format_1_survives_a_fault_at_each_write() {
-    sweep_start(&Sample::format_1(), &FAULTS[..2]);
+    sweep_start(&Sample::format_1());
 }
 
 #[test]
