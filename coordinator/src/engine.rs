@@ -157,8 +157,8 @@ impl Engine {
     pub fn read(&self, lease: LeaseId, chunk: &ChunkRef) -> Result<Bytes, Rejection> {
         self.store.packs.read(&chunk.place).map_err(|error| {
             self.step(|scheduler| match error {
-                ReadError::Damaged(_) => scheduler.damaged(lease, &error.to_string()),
-                ReadError::Other(_) => scheduler.fail(lease, &error.to_string()),
+                ReadError::Damaged(_) => drop(scheduler.damaged(lease, &error.to_string())),
+                ReadError::Other(_) => scheduler.block(Some(lease), error.to_string()),
             });
             Rejection::LeaseOver
         })

@@ -113,7 +113,9 @@ impl Upload {
                 Ok(error) if error.kind() == ErrorKind::Interrupted => Err(Rejection::LeaseOver),
                 Ok(error) => {
                     engine.step(|scheduler| match error.kind() {
-                        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+                        ErrorKind::StorageFull
+                        | ErrorKind::QuotaExceeded
+                        | ErrorKind::ResourceBusy => {
                             scheduler.block(Some(lease), error.to_string())
                         }
                         _ => scheduler.unwritable(lease, error.to_string()),

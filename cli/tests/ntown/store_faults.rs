@@ -90,6 +90,25 @@ fn a_chunk_that_cannot_be_written_fails_its_run_until_that_is_mended() {
 }
 
 #[test]
+fn a_chunk_that_cannot_be_opened_holds_its_run_and_blames_no_worker() {
+    let mut cluster = Cluster::start("--task-seconds 0.01");
+    let run = cluster.submit(LAYERED);
+    Mock::join(&cluster).work_until(|task| task.layer == 12);
+    let coordinator = cluster.coordinator.take().unwrap();
+    coordinator.signal(Signal::TERM);
+    coordinator.finish().success();
+    cluster.restart();
+    let (chunks, aside) = (cluster.path("data/chunks"), cluster.path("aside"));
+    fs::rename(&chunks, &aside).and_then(|()| fs::write(&chunks, "no folder")).unwrap();
+    let _worker = cluster.worker("");
+    cluster.wait_for_run(run, |run| run.detail.contains("cannot read a stored chunk"));
+    cluster.kill();
+    fs::remove_file(&chunks).and_then(|()| fs::rename(&aside, &chunks)).unwrap();
+    cluster.restart();
+    cluster.assert_ends_right(run, LAYERED);
+}
+
+#[test]
 fn a_restored_backup_does_not_pass_another_run_off_as_the_one_awaited() {
     let mut cluster = Cluster::start("");
     cluster.kill();

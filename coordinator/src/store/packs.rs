@@ -123,7 +123,11 @@ impl Packs {
     }
 
     pub fn put(&self, pack: &Pack, bytes: &[u8]) -> io::Result<Place> {
-        self.append(pack, bytes).map_err(|error| match error.raw_os_error() {
+        self.append(pack, bytes).map_err(|error| match Errno::from_io_error(&error) {
+            Some(Errno::MFILE | Errno::NFILE) => io::Error::new(
+                ErrorKind::ResourceBusy,
+                "no file can be opened for chunks: raise `ulimit -n`",
+            ),
             Some(_) => io::Error::new(
                 error.kind(),
                 format!("cannot write in {}: {error}", self.folder.display()),
