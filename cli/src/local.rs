@@ -10,7 +10,7 @@ use ntown_common::pb::{self, RunState};
 use ntown_common::row::Row;
 use ntown_common::spec::{RunSpec, has_ended};
 use ntown_common::text::grouped;
-use ntown_coordinator::scheduler::Action;
+use ntown_coordinator::scheduler::{Action, Event, Outcome};
 use ntown_coordinator::{Engine, Settings};
 use ntown_worker::{Control, Link, Pool, Upload};
 
@@ -58,7 +58,7 @@ impl Local {
 
     /// Starts a run, or takes up the stored one with this spec. Returns when it has ended.
     pub async fn run(&mut self, spec: &RunSpec, progress: &mut Progress) -> Result<pb::Run> {
-        let needed = spec.method.search().memory(spec.sizes.largest()).least();
+        let needed = spec.algorithm().memory(spec.sizes.largest()).least();
         if needed > self.task_memory {
             return Err(wrong_call(format!(
                 "method {} needs --memory {}M or more for size {}",
@@ -68,7 +68,10 @@ impl Local {
             )));
         }
         let engine = self.engine.clone();
-        let stored = engine.step(|scheduler| scheduler.single_out(spec));
+        let stored = match engine.step(Event::SingleOut(spec.clone())) {
+            Outcome::Run(id) => Some(id),
+            _ => None,
+        };
         self.join();
         let request = pb::SubmitRequest { spec: Some(spec.to_pb()), ..Default::default() };
         let mut run = match stored {
@@ -116,8 +119,8 @@ impl Local {
         mut take: impl FnMut(Row) -> Result<bool>,
     ) -> Result<()> {
         while let Some((sizes, leaders)) = self.engine.results(run, from_n)? {
-            for optimum in leaders.optima().filter(|optimum| optimum.n() >= from_n) {
-                if !take(optimum.into())? {
+            for leader in leaders.all().filter(|leader| leader.n >= from_n) {
+                if !take(Row::of(leader)?)? {
                     return Ok(());
                 }
             }
@@ -144,7 +147,7 @@ impl Link for Direct {
     }
 
     fn fail(&self, failed: pb::TaskFailed) {
-        self.0.step(|scheduler| scheduler.fail(failed.lease, &failed.reason));
+        self.0.step(failed.into());
     }
 }
 

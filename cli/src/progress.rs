@@ -10,8 +10,10 @@ use ntown_common::spec::state_name;
 use ntown_common::text::{grouped, printable, rounded};
 
 use crate::note;
+use crate::output::with_thirds;
 
 const BAR_DELAY: Duration = Duration::from_millis(300);
+const BAR_STEPS: u64 = 1000;
 /// Lines come at ever longer intervals, between these.
 const LINE_INTERVALS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(30)];
 
@@ -51,17 +53,25 @@ impl Progress {
         if self.quiet || elapsed < self.due && !is_news {
             return;
         }
-        let activity = hold_up.clone().unwrap_or_else(|| activity(run));
+        let activity = hold_up.clone().map_or_else(|| activity(run), |hold_up| vec![hold_up]);
         self.hold_up = hold_up;
         if self.terminal {
-            let bar = self.bar.get_or_insert_with(|| new_bar(run.sizes, elapsed));
-            bar.set_position(run.settled);
-            bar.set_message(activity);
+            let bar = self.bar.get_or_insert_with(|| new_bar(elapsed));
+            let done = run.settled as f64 + run.progress.as_ref().map_or(0.0, |size| size.done);
+            bar.set_position((done / run.sizes.max(1) as f64 * BAR_STEPS as f64) as u64);
+            bar.set_prefix(match run.sizes {
+                1 => format!("about {:.0} % done", 100.0 * done),
+                sizes => format!("{}/{}", grouped(run.settled), grouped(sizes)),
+            });
+            bar.set_message(activity.join("\n  "));
         } else {
             let (settled, sizes) = (grouped(run.settled), grouped(run.sizes));
+            let done = run.progress.as_ref().map(|size| 100.0 * size.done);
+            let done = done.map(|done| format!(", about {done:.0} % done")).unwrap_or_default();
             note(format_args!(
-                "[{} s] {settled} of {sizes} sizes settled, {activity}",
-                elapsed.as_secs()
+                "[{} s] {settled} of {sizes} sizes settled, {}{done}",
+                elapsed.as_secs(),
+                activity.join(", ")
             ));
             self.due = elapsed + (elapsed / 2).clamp(LINE_INTERVALS[0], LINE_INTERVALS[1]);
         }
@@ -74,11 +84,11 @@ impl Drop for Progress {
     }
 }
 
-fn new_bar(sizes: u64, elapsed: Duration) -> ProgressBar {
-    let template = "{spinner} {elapsed_precise} [{bar:20}] {human_pos}/{human_len} {wide_msg}";
+fn new_bar(elapsed: Duration) -> ProgressBar {
+    let template = "{spinner} {elapsed_precise} [{bar:20}] {prefix}\n  {msg}";
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(sizes).with_style(style.progress_chars("=> ")).with_elapsed(elapsed)
+    ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("=> ")).with_elapsed(elapsed)
 }
 
 fn hold_up(run: &pb::Run) -> Option<String> {
@@ -88,8 +98,21 @@ fn hold_up(run: &pb::Run) -> Option<String> {
     }
 }
 
-fn activity(run: &pb::Run) -> String {
-    let layer = run.layer.map(|layer| format!("n = {} at layer {}, ", layer.n, layer.index));
+/// What is going on, in phrases that each fit a line.
+fn activity(run: &pb::Run) -> Vec<String> {
     let (states, rate) = (rounded(run.states as f64), rounded(run.states_per_second));
-    format!("{}{states} states, {rate}/s", layer.unwrap_or_default())
+    let work = (run.states > 0).then(|| format!("{states} states, {rate}/s"));
+    let Some((layer, size)) = run.layer.zip(run.progress.as_ref()) else {
+        return vec![work.unwrap_or_else(|| "starting".into())];
+    };
+    let left = match size.open_boxes {
+        0 => work.map(|work| format!(", {work}")).unwrap_or_default(),
+        1 => ", 1 box open".into(),
+        boxes => format!(", {} boxes open", grouped(boxes)),
+    };
+    let mut phrases = vec![format!("n = {}: {}{left}", grouped(layer.n), printable(&size.phase))];
+    let [best, bound] = [&size.best_x3, &size.bound_x3].map(|cost| cost.parse::<u128>().ok());
+    phrases.extend(best.map(|best| format!("best so far {}", with_thirds(best))));
+    phrases.extend(bound.map(|bound| format!("lower bound {}", bound / 3)));
+    phrases
 }

@@ -184,10 +184,10 @@ impl Audit {
 }
 
 fn announce(spec: &RunSpec) {
-    let search = spec.method.search();
-    let seconds = match search.profile().answers_smaller {
-        true => search.seconds(spec.sizes.largest()),
-        false => spec.sizes.iter().map(|n| search.seconds(n)).sum(),
+    let algorithm = spec.algorithm();
+    let seconds = match algorithm.profile().answers_smaller {
+        true => algorithm.seconds(spec.sizes.largest()),
+        false => spec.sizes.iter().map(|n| algorithm.seconds(n)).sum(),
     };
     if seconds > LONG_SECONDS {
         let (method, minutes) = (spec.method, grouped((seconds / 60.0) as u64));

@@ -2,7 +2,7 @@
 //!
 //! The header is the CRC-32 of all that follows it, the first key, the last key and the number of
 //! states, little-endian. Each record is then three varints (step in key, states, length) and its
-//! body.
+//! body. Parcels travel and are stored in the same way, as checksummed *pieces*.
 
 use anyhow::{Context, Result, ensure};
 use bytes::{Buf, BufMut, Bytes};
@@ -13,8 +13,10 @@ use crate::span::Span;
 const HEADER_BYTES: usize = 28;
 /// A chunk ends with the record that takes it past this length.
 const MAX_TARGET_BYTES: usize = 64 << 10;
+/// The most of a parcel in one piece.
+const PIECE_BYTES: usize = 128 << 10;
 /// Even a small output is cut this finely, so that many workers can share it.
-const PIECES: usize = 32;
+const FEWEST_CHUNKS: usize = 32;
 
 /// What a chunk says of itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +59,7 @@ pub fn read(chunk: &[u8], wanted: Span, records: &mut Vec<Record>) -> Result<()>
 /// Sorts records and packs them.
 pub fn pack(mut records: Vec<Record>) -> Vec<Bytes> {
     records.sort_by_key(|record| record.key);
-    let target = (records.iter().map(|record| record.body.len()).sum::<usize>() / PIECES)
+    let target = (records.iter().map(|record| record.body.len()).sum::<usize>() / FEWEST_CHUNKS)
         .min(MAX_TARGET_BYTES);
     let (mut chunks, mut start, mut length) = (Vec::new(), 0, 0);
     for (index, record) in records.iter().enumerate() {
@@ -90,6 +92,22 @@ fn frame(records: &[Record], body_bytes: usize) -> Bytes {
     let checksum = crc32fast::hash(&chunk[4..]);
     chunk[..4].copy_from_slice(&checksum.to_le_bytes());
     chunk.into()
+}
+
+/// Cuts a parcel into at least one piece. Each is the CRC-32 of its content, then that content.
+pub fn cut_into_pieces(parcel: &[u8]) -> impl ExactSizeIterator<Item = Bytes> {
+    (0..parcel.len().div_ceil(PIECE_BYTES).max(1)).map(|index| {
+        let content = &parcel[index * PIECE_BYTES..parcel.len().min((index + 1) * PIECE_BYTES)];
+        [&crc32fast::hash(content).to_le_bytes(), content].concat().into()
+    })
+}
+
+/// Checks a piece of a parcel, and returns its content.
+pub fn open_piece(piece: &[u8]) -> Result<&[u8]> {
+    let (checksum, content) = piece.split_first_chunk().context("a piece is cut short")?;
+    let matches = u32::from_le_bytes(*checksum) == crc32fast::hash(content);
+    ensure!(matches, "a piece's checksum does not match");
+    Ok(content)
 }
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ pub mod token;
 pub use ntown_proto::v1 as pb;
 
 /// Changes only when older workers could no longer do tasks correctly.
-pub const PROTOCOL: u32 = 1;
+pub const PROTOCOL: u32 = 2;
 /// The version of this build.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// The longest name or request id, in bytes.

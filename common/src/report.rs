@@ -1,44 +1,55 @@
-//! What both ends of a task's upload must agree on: towns on the wire, and the closing tally.
+//! What both ends of a task's report must agree on: solutions and costs on the wire, and the
+//! closing tally.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use ntown_solver::Objective;
-use ntown_solver::engine::{Leaders, pack, unpack};
+use ntown_solver::engine::{Leaders, Outlook, Solution};
 
 use crate::pb;
-use crate::spec::{objective_from_pb, objective_to_pb};
+use crate::spec::{RunSpec, objective_from_pb, objective_to_pb};
 use crate::text::printable;
 
-pub fn towns_to_pb(leaders: &Leaders) -> impl Iterator<Item = pb::Town> + '_ {
-    leaders.optima().flat_map(|optimum| {
-        optimum.shapes().map(|shape| {
-            let mut outline = Vec::new();
-            pack(shape, &mut outline);
-            pb::Town {
-                objective: objective_to_pb(optimum.objective()),
-                outline: outline.into(),
-                cost_x3: optimum.cost_x3().to_string(),
-            }
+/// The least tripled cost known for each objective.
+pub type BestCosts = [Option<u128>; Objective::ALL.len()];
+
+pub fn solutions_to_pb(leaders: &Leaders) -> impl Iterator<Item = pb::Town> + '_ {
+    leaders.all().flat_map(|leader| {
+        leader.solutions.iter().map(|bytes| pb::Town {
+            objective: objective_to_pb(leader.objective),
+            outline: bytes.clone().into(),
+            cost_x3: leader.cost_x3.to_string(),
         })
     })
 }
 
-/// Enters a town that is `wanted` and has the cost that it claims. After an error, `leaders` may
-/// hold that town, with its true cost.
-pub fn enter_town(
-    town: &pb::Town,
-    wanted: impl Fn(u64, Objective) -> bool,
-    leaders: &mut Leaders,
-) -> Result<()> {
-    let (objective, shape) = (objective_from_pb(town.objective)?, unpack(&town.outline)?);
-    let n = shape.size();
-    ensure!(wanted(n, objective), "a {objective} of size {n} was not asked for");
-    let cost_x3 = leaders.offer(objective, shape);
+/// Reads a solution that `spec` asks for, and that has the cost which it claims.
+pub fn solution_from_pb(claim: &pb::Town, spec: &RunSpec) -> Result<Solution> {
+    let solution = spec.problem().appraise(objective_from_pb(claim.objective)?, &claim.outline)?;
+    let Solution { n, objective, cost_x3, .. } = solution;
+    ensure!(spec.wants(n, objective), "a {objective} of size {n} was not asked for");
     ensure!(
-        town.cost_x3.parse() == Ok(cost_x3),
+        claim.cost_x3.parse() == Ok(cost_x3),
         "a {objective} of size {n} has the wrong cost: cost_x3 is {cost_x3}, not {}",
-        printable(&town.cost_x3)
+        printable(&claim.cost_x3)
     );
-    Ok(())
+    Ok(solution)
+}
+
+/// A cost that is not known is empty.
+pub fn cost_to_pb(cost_x3: Option<u128>) -> String {
+    cost_x3.map(|cost| cost.to_string()).unwrap_or_default()
+}
+
+pub fn cost_from_pb(text: &str) -> Result<Option<u128>> {
+    (!text.is_empty()).then(|| text.parse()).transpose().context("a cost is not a number")
+}
+
+pub fn outlook_to_pb(Outlook { bound_x3, boxes }: Outlook) -> pb::Outlook {
+    pb::Outlook { bound_x3: bound_x3.to_string(), boxes }
+}
+
+pub fn outlook_from_pb(outlook: &pb::Outlook) -> Result<Outlook> {
+    Ok(Outlook { bound_x3: cost_from_pb(&outlook.bound_x3)?.unwrap_or(0), boxes: outlook.boxes })
 }
 
 /// The count and checksum of an upload so far.
@@ -50,9 +61,17 @@ pub struct Tally {
 
 impl Tally {
     pub fn add(&mut self, part: &pb::ReportPart) {
-        self.items += (part.chunks.len() + part.towns.len()) as u64;
+        self.items += (part.chunks.len() + part.pieces.len() + part.towns.len()) as u64;
         for chunk in &part.chunks {
             self.hasher.update(&chunk[..chunk.len().min(4)]);
+        }
+        for piece in &part.pieces {
+            self.hasher.update(&piece.data[..piece.data.len().min(4)]);
+            self.hasher.update(&piece.role.to_le_bytes());
+            if let Some(outlook) = &piece.outlook {
+                self.hasher.update(outlook.bound_x3.as_bytes());
+                self.hasher.update(&outlook.boxes.to_le_bytes());
+            }
         }
         for town in &part.towns {
             self.hasher.update(&town.objective.to_le_bytes());
@@ -62,7 +81,8 @@ impl Tally {
     }
 
     pub fn trailer(&self, states: u64, seconds: f64) -> pb::Trailer {
-        pb::Trailer { items: self.items, checksum: self.hasher.clone().finalize(), states, seconds }
+        let (items, checksum) = (self.items, self.hasher.clone().finalize());
+        pb::Trailer { items, checksum, states, seconds, open: None }
     }
 
     pub fn matches(&self, trailer: &pb::Trailer) -> bool {

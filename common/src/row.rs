@@ -1,6 +1,7 @@
 //! One result, and its form on the wire: as many messages as its shapes need.
 
 use anyhow::{Context, Result, ensure};
+use ntown_solver::engine::{Leader, Plane};
 use ntown_solver::{Objective, Optimum, Shape};
 
 use crate::pb;
@@ -19,6 +20,12 @@ pub struct Row {
     pub shapes: Vec<Shape>,
 }
 
+impl Row {
+    pub fn of(leader: &Leader) -> Result<Row> {
+        Ok(Row::from(&Plane::optimum(leader)?))
+    }
+}
+
 impl From<&Optimum> for Row {
     fn from(optimum: &Optimum) -> Row {
         let shapes: Vec<Shape> = optimum.shapes().cloned().collect();
@@ -32,16 +39,17 @@ impl From<&Optimum> for Row {
     }
 }
 
-pub fn to_messages(optimum: &Optimum, with_shapes: bool) -> Vec<pb::Optimum> {
+pub fn to_messages(leader: &Leader, with_shapes: bool) -> Result<Vec<pb::Optimum>> {
+    let shapes = if with_shapes { Row::of(leader)?.shapes } else { Vec::new() };
     let empty = pb::Optimum {
-        n: optimum.n(),
-        objective: objective_to_pb(optimum.objective()),
-        cost_x3: optimum.cost_x3().to_string(),
-        shape_count: optimum.shapes().len() as u64,
+        n: leader.n,
+        objective: objective_to_pb(leader.objective),
+        cost_x3: leader.cost_x3.to_string(),
+        shape_count: leader.solutions.len() as u64,
         ..Default::default()
     };
     let (mut messages, mut message, mut room) = (Vec::new(), empty.clone(), MAX_HEIGHTS);
-    for mut rest in optimum.shapes().filter(|_| with_shapes).map(Shape::columns) {
+    for mut rest in shapes.iter().map(Shape::columns) {
         while !rest.is_empty() {
             if room == 0 {
                 messages.push(pb::Optimum {
@@ -58,7 +66,7 @@ pub fn to_messages(optimum: &Optimum, with_shapes: bool) -> Vec<pb::Optimum> {
         }
     }
     messages.push(message);
-    messages
+    Ok(messages)
 }
 
 /// Joins messages into rows.
@@ -102,13 +110,14 @@ mod tests {
     #[test]
     fn a_shape_of_the_largest_size_travels_in_small_messages() {
         let mut leaders = Leaders::default();
-        leaders.offer(Objective::City, Shape::new(vec![1_000_000; 1_000_000]).unwrap());
-        let optimum = leaders.optima().next().unwrap();
-        let messages = to_messages(optimum, true);
+        let square = Shape::new(vec![1_000_000; 1_000_000]).unwrap();
+        leaders.offer(Plane::solution(Objective::City, square));
+        let leader = leaders.all().next().unwrap();
+        let messages = to_messages(leader, true).unwrap();
         assert!(messages.iter().all(|message| message.encoded_len() < 256 << 10));
         let mut assembler = Assembler::default();
         let rows: Vec<Row> =
             messages.into_iter().filter_map(|message| assembler.push(message).unwrap()).collect();
-        assert!(rows == [Row::from(optimum)]);
+        assert!(rows == [Row::of(leader).unwrap()]);
     }
 }

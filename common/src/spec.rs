@@ -3,7 +3,7 @@
 use std::fmt;
 
 use anyhow::{Context, Result, bail};
-use ntown_solver::engine::Goal;
+use ntown_solver::engine::{Algorithm, Goal, Plane, Problem};
 use ntown_solver::{Method, Objective};
 
 use crate::pb;
@@ -78,6 +78,25 @@ impl RunSpec {
         }
     }
 
+    /// What checks and costs the run's solutions.
+    pub fn problem(&self) -> &dyn Problem {
+        &Plane
+    }
+
+    pub fn algorithm(&self) -> &dyn Algorithm {
+        self.method.algorithm()
+    }
+
+    /// Whether the run asks for this result.
+    pub fn wants(&self, n: u64, objective: Objective) -> bool {
+        self.sizes.contains(n) && self.objectives.contains(&objective)
+    }
+
+    /// How many results it has among the sizes in `window`.
+    pub fn results_within(&self, window: Span) -> u64 {
+        self.sizes.count_within(window) * self.objectives.len() as u64
+    }
+
     pub fn goal(&self) -> Goal {
         Goal::new(self.sizes.iter().collect(), self.objectives.clone())
     }
@@ -95,6 +114,11 @@ impl fmt::Display for RunSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ({}, {})", self.sizes, self.objective_name(), self.method)
     }
+}
+
+/// Every algorithm of this build.
+pub fn algorithms() -> impl Iterator<Item = &'static dyn Algorithm> {
+    Method::ALL.iter().map(|method| method.algorithm())
 }
 
 pub fn method_named(name: &str) -> Result<Method> {

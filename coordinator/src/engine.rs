@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::Thread;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -13,8 +13,8 @@ use ntown_common::span::Span;
 use ntown_solver::engine::Leaders;
 
 use crate::Rejection;
-use crate::model::{ChunkRef, LeaseId, RunHeader, RunId, WorkerId};
-use crate::scheduler::{Action, Config, Refusal, Scheduler};
+use crate::model::{LeaseId, Place, RunHeader, RunId, WorkerId};
+use crate::scheduler::{Action, Broken, Config, Event, Outcome, Refusal, Scheduler, Setback};
 use crate::store::{ReadError, Store};
 
 const BUSY_TICK: Duration = Duration::from_millis(5);
@@ -63,10 +63,14 @@ impl Engine {
         let (store, recovered) = Store::open(settings.data_dir.as_deref(), settings.memory)?;
         let Settings { task_seconds, worker_timeout, stall_timeout, .. } = *settings;
         let max_transfers = (settings.memory / 2 / TRANSFER_BYTES).max(2) as usize;
-        let config = Config { task_seconds, worker_timeout, stall_timeout, max_transfers };
+        // Without a store or remote workers, nothing could take up what a task has saved.
+        let saves = settings.data_dir.as_ref().map_or(f64::INFINITY, |_| Config::TASKS_PER_SAVE);
+        let save_seconds = saves * task_seconds;
+        let config =
+            Config { task_seconds, save_seconds, worker_timeout, stall_timeout, max_transfers };
         let mut scheduler = Scheduler::new(config, fastrand::u64(..));
-        let (outcome, effects) = scheduler.step(0.0, |scheduler| scheduler.recover(recovered));
-        outcome?;
+        let (outcome, effects) = scheduler.step(0.0, Event::Recover(recovered))?;
+        answer(outcome)?;
         store.writer.commit(effects.changes);
         let core = Core {
             scheduler,
@@ -79,65 +83,71 @@ impl Engine {
         let ticked = Arc::downgrade(&engine);
         let ticker =
             std::thread::Builder::new().name("clock".into()).spawn(move || keep_time(&ticked))?;
-        engine.step_with(|_| {}, |(), core| core.ticker = Some(ticker.thread().clone()));
+        engine.lock().ticker = Some(ticker.thread().clone());
         Ok(engine)
     }
 
-    /// Applies an event to the scheduler, and carries out its effects.
-    pub fn step<T>(&self, event: impl FnOnce(&mut Scheduler) -> T) -> T {
+    fn lock(&self) -> MutexGuard<'_, Core> {
+        self.core.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Applies an event to the scheduler, and carries out its effects. Once the engine has
+    /// failed, every event is stale.
+    pub fn step(&self, event: Event) -> Outcome {
         self.step_with(event, |_, _| {})
     }
 
-    fn step_with<T>(
-        &self,
-        event: impl FnOnce(&mut Scheduler) -> T,
-        before_sending: impl FnOnce(&T, &mut Core),
-    ) -> T {
-        let mut core = self.core.lock().unwrap_or_else(PoisonError::into_inner);
-        if self.store.writer.has_failed() {
-            // A blank scheduler knows no run, lease or worker, and its effects go nowhere.
-            return event(&mut Scheduler::new(self.config, 0));
+    fn step_with(&self, event: Event, before_sending: impl FnOnce(&Outcome, &mut Core)) -> Outcome {
+        // The lock outlasts a failure, so no step builds on one that is half applied.
+        let (mut core, writer) = (self.lock(), &self.store.writer);
+        if writer.has_failed() {
+            return Outcome::Stale;
         }
-        // The lock outlasts the failure, so no step builds on one that is half applied.
-        self.store.writer.watched("the scheduler", || self.apply(&mut core, event, before_sending))
+        let applied =
+            writer.watched("the scheduler", || self.apply(&mut core, event, before_sending));
+        applied.unwrap_or_else(|broken| {
+            writer.fail(broken.to_string());
+            Outcome::Stale
+        })
     }
 
-    fn apply<T>(
+    fn apply(
         &self,
         core: &mut Core,
-        event: impl FnOnce(&mut Scheduler) -> T,
-        before_sending: impl FnOnce(&T, &mut Core),
-    ) -> T {
+        event: Event,
+        before_sending: impl FnOnce(&Outcome, &mut Core),
+    ) -> Result<Outcome, Broken> {
         let elapsed = std::mem::replace(&mut core.read_at, Instant::now()).elapsed();
         core.clock += elapsed.min(LONGEST_STEP);
-        let now = core.clock.as_secs_f64();
         let was_busy = core.scheduler.is_busy();
-        let (answer, effects) = core.scheduler.step(now, event);
+        let (outcome, effects) = core.scheduler.step(core.clock.as_secs_f64(), event)?;
         if !was_busy && core.scheduler.is_busy() {
             core.ticker.iter().for_each(Thread::unpark);
         }
-        before_sending(&answer, core);
-        self.store.writer.commit(effects.changes);
+        before_sending(&outcome, core);
         for (worker, message) in effects.messages {
             if let Some(mailbox) = core.mailboxes.get(&worker) {
                 mailbox(message);
             }
         }
         effects.dropped.iter().for_each(|worker| drop(core.mailboxes.remove(worker)));
-        answer
+        self.store.writer.commit(effects.changes);
+        Ok(outcome)
     }
 
     /// Reads the scheduler.
     pub(crate) fn view<T>(&self, read: impl FnOnce(&Scheduler) -> T) -> T {
-        let core = self.core.lock().unwrap_or_else(PoisonError::into_inner);
+        let core = self.lock();
         self.store.writer.watched("the scheduler", || read(&core.scheduler))
     }
 
     /// Adds a worker. Its first message is a welcome, and its mailbox is dropped when it is lost.
-    pub fn join(&self, hello: pb::Hello, address: String, mailbox: Mailbox) -> WorkerId {
+    /// `None` if the engine has failed.
+    pub fn join(&self, hello: pb::Hello, address: String, mailbox: Mailbox) -> Option<WorkerId> {
         let timeout_seconds = self.config.worker_timeout;
         let heartbeat_seconds = (timeout_seconds.min(self.config.stall_timeout) / 5.0).min(1.0);
-        let welcome = |&worker: &WorkerId, core: &mut Core| {
+        let welcome = |outcome: &Outcome, core: &mut Core| {
+            let Outcome::Joined(worker) = *outcome else { return };
             mailbox(Kind::Welcome(pb::Welcome {
                 worker,
                 store: self.store.id,
@@ -146,20 +156,24 @@ impl Engine {
             }));
             core.mailboxes.insert(worker, mailbox);
         };
-        self.step_with(|scheduler| scheduler.join(hello, address), welcome)
+        match self.step_with(Event::Join { hello, address }, welcome) {
+            Outcome::Joined(worker) => Some(worker),
+            _ => None,
+        }
     }
 
-    pub fn input(&self, lease: LeaseId) -> Result<Vec<ChunkRef>, Rejection> {
+    pub fn input(&self, lease: LeaseId) -> Result<Vec<Place>, Rejection> {
         self.view(|scheduler| scheduler.input(lease)).ok_or(Rejection::LeaseOver)
     }
 
     /// Reads a chunk of a lease's input. If it is damaged, the lease ends.
-    pub fn read(&self, lease: LeaseId, chunk: &ChunkRef) -> Result<Bytes, Rejection> {
-        self.store.packs.read(&chunk.place).map_err(|error| {
-            self.step(|scheduler| match error {
-                ReadError::Damaged(_) => drop(scheduler.damaged(lease, &error.to_string())),
-                ReadError::Other(_) => scheduler.block(Some(lease), error.to_string()),
-            });
+    pub fn read(&self, lease: LeaseId, place: &Place) -> Result<Bytes, Rejection> {
+        self.store.packs.read(place).map_err(|error| {
+            let setback = match error {
+                ReadError::Damaged(_) => Setback::Damaged(error.to_string()),
+                ReadError::Other(_) => Setback::Blocked(error.to_string()),
+            };
+            self.step(Event::Setback(lease, setback));
             Rejection::LeaseOver
         })
     }
@@ -173,30 +187,29 @@ impl Engine {
             request_id: request.request_id,
             submitted_at,
         };
-        let id = self.change(|scheduler| scheduler.submit(header)).await?;
-        self.describe(id)
+        match self.change(Event::Submit(header)).await? {
+            Outcome::Run(id) => self.describe(id),
+            _ => Err(Refusal::Store("the coordinator is stopping".into())),
+        }
     }
 
     /// Returns once the change is stored.
     pub async fn control(&self, run: RunId, action: Action) -> Result<(), Refusal> {
-        self.change(|scheduler| scheduler.control(run, action)).await
+        self.change(Event::Control(run, action)).await.map(drop)
     }
 
-    async fn change<T>(
-        &self,
-        event: impl FnOnce(&mut Scheduler) -> Result<T, Refusal>,
-    ) -> Result<T, Refusal> {
+    async fn change(&self, event: Event) -> Result<Outcome, Refusal> {
         if let Some(delay) = self.store.writer.durable.borrow().delay.clone() {
             return Err(Refusal::Store(delay));
         }
-        let answer = self.step(event);
+        let outcome = self.step(event);
         // A refusal too may rest on a change that is not stored yet.
         self.store
             .writer
             .flush()
             .await
             .map_err(|cause| Refusal::Store(format!("this may not be stored yet: {cause}")))?;
-        answer
+        answer(outcome)
     }
 
     /// Waits until every change so far is stored, but not for a disk that hangs.
@@ -250,11 +263,19 @@ impl Engine {
 
     /// The next batch of stored results that reaches size `from_n`. It may block on the disk.
     pub fn results(&self, id: RunId, from_n: u64) -> Result<Option<(Span, Leaders)>, Refusal> {
-        let batch = self.store.results(id, from_n).map_err(|error| {
+        let spec = self.view(|scheduler| scheduler.spec(id)).ok_or(Refusal::UnknownRun(id))?;
+        let batch = self.store.results(id, &spec, from_n).map_err(|error| {
             Refusal::Unreadable(format!("cannot read the results of run {id}: {error:#}"))
         })?;
         // A run that is deleted meanwhile must not look like one with fewer results.
         batch.map_or_else(|| self.describe(id).map(|_| None), |batch| Ok(Some(batch)))
+    }
+}
+
+fn answer(outcome: Outcome) -> Result<Outcome, Refusal> {
+    match outcome {
+        Outcome::Refused(refusal) => Err(refusal),
+        outcome => Ok(outcome),
     }
 }
 
@@ -277,13 +298,9 @@ fn tick(engine: &Engine, unblocked_at: &mut Instant) -> bool {
     if retry {
         *unblocked_at = Instant::now();
     }
-    engine.step(|scheduler| {
-        match delay {
-            Some(delay) => scheduler.block(None, delay),
-            None if retry => scheduler.unblock(),
-            None => {}
-        }
-        scheduler.tick();
-        scheduler.is_busy()
-    })
+    if let Some(event) = delay.map(Event::DiskBlocked).or(retry.then_some(Event::DiskFree)) {
+        engine.step(event);
+    }
+    engine.step(Event::Tick);
+    engine.view(Scheduler::is_busy)
 }

@@ -7,12 +7,13 @@ use std::collections::BTreeMap;
 use bytes::Bytes;
 use ntown_common::pb;
 use ntown_common::span::Span;
-use ntown_solver::engine::Leaders;
+use ntown_solver::engine::{Leaders, Outlook};
 use prost::Message;
 
 pub type RunId = u64;
 pub type WorkerId = u64;
 pub type LeaseId = u64;
+pub type ParcelId = u64;
 /// Names a file of chunks. Never 0.
 pub type PackId = u64;
 
@@ -101,12 +102,49 @@ pub struct FinishedRange {
     pub chunks: Vec<ChunkRef>,
 }
 
-/// How far a layered search has come.
+/// A parcel of a search, and where its pieces are.
+#[derive(Clone, PartialEq, Message)]
+pub struct ParcelRef {
+    #[prost(uint64, tag = "1")]
+    pub id: ParcelId,
+    #[prost(uint32, tag = "2")]
+    pub stage: u32,
+    /// It was handed on, and goes to the task that opens its stage.
+    #[prost(bool, tag = "3")]
+    pub opens: bool,
+    #[prost(uint64, tag = "4")]
+    bound_high: u64,
+    #[prost(uint64, tag = "5")]
+    bound_low: u64,
+    #[prost(uint64, tag = "6")]
+    boxes: u64,
+    #[prost(message, repeated, tag = "7")]
+    pub pieces: Vec<Place>,
+}
+
+impl ParcelRef {
+    /// The scheduler gives it its id and stage.
+    pub fn new(Outlook { bound_x3, boxes }: Outlook, pieces: Vec<Place>) -> ParcelRef {
+        let (bound_high, bound_low) = ((bound_x3 >> 64) as u64, bound_x3 as u64);
+        ParcelRef { bound_high, bound_low, boxes, pieces, ..Default::default() }
+    }
+
+    pub fn outlook(&self) -> Outlook {
+        let bound_x3 = u128::from(self.bound_high) << 64 | u128::from(self.bound_low);
+        Outlook { bound_x3, boxes: self.boxes }
+    }
+
+    pub fn packs(&self) -> impl Iterator<Item = PackId> {
+        self.pieces.iter().map(|piece| piece.pack).filter(|&pack| pack != 0)
+    }
+}
+
+/// How far a part has come.
 #[derive(Clone, PartialEq, Message)]
 pub struct PartHeader {
     #[prost(uint64, tag = "1")]
     pub last_size: u64,
-    /// The layer being expanded.
+    /// The layer that a sweep is expanding. A search is at the first stage of any of its parcels.
     #[prost(uint32, tag = "2")]
     pub layer: u32,
 }
@@ -127,6 +165,8 @@ pub enum Change {
     Leaders(PartKey, Leaders),
     Range(PartKey, u32, FinishedRange),
     DropRanges(PartKey, u32),
+    Parcel(PartKey, ParcelRef),
+    DropParcel(PartKey, ParcelId),
     DropPart(PartKey),
     Settled(RunId, Span, Leaders),
     Deleted(RunId),
@@ -135,13 +175,13 @@ pub enum Change {
 }
 
 /// Everything in a store but the results themselves.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Recovered {
     pub last_run: RunId,
     pub runs: BTreeMap<RunId, StoredRun>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct StoredRun {
     pub header: RunHeader,
     pub status: RunStatus,
@@ -150,22 +190,26 @@ pub struct StoredRun {
     pub parts: BTreeMap<u64, StoredPart>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct StoredPart {
     pub header: PartHeader,
-    pub leaders: Leaders,
+    /// Not yet checked against the run's problem.
+    pub leaders: Vec<u8>,
+    pub parcels: Vec<ParcelRef>,
     /// By layer, each by ascending key.
     pub ranges: BTreeMap<u32, Vec<FinishedRange>>,
 }
 
+impl StoredPart {
+    pub fn packs(&self) -> impl Iterator<Item = PackId> + '_ {
+        let chunks = self.ranges.values().flatten().flat_map(|range| &range.chunks);
+        packs_of(chunks).chain(self.parcels.iter().flat_map(ParcelRef::packs))
+    }
+}
+
 impl Recovered {
     pub fn packs(&self) -> impl Iterator<Item = PackId> + '_ {
-        let ranges = self
-            .runs
-            .values()
-            .flat_map(|run| run.parts.values())
-            .flat_map(|part| part.ranges.values().flatten());
-        packs_of(ranges.flat_map(|range| &range.chunks))
+        self.runs.values().flat_map(|run| run.parts.values()).flat_map(StoredPart::packs)
     }
 }
 

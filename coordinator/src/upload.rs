@@ -1,16 +1,17 @@
-//! Checks a task's output piece by piece, and hands it to the scheduler once it is whole.
+//! Checks a task's report part by part, and hands it to the scheduler once it is whole.
 
 use std::io::ErrorKind;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use ntown_common::report::{Tally, enter_town};
-use ntown_common::{chunk, pb};
+use ntown_common::chunk;
+use ntown_common::pb::{self, ParcelRole};
+use ntown_common::report::{Tally, outlook_from_pb, solution_from_pb};
 
 use crate::Engine;
-use crate::model::{ChunkRef, LeaseId, Place};
-use crate::scheduler::{Assignment, Output};
+use crate::model::{ChunkRef, LeaseId, ParcelRef, Place};
+use crate::scheduler::{Assignment, Event, Outcome, Report, Setback};
 use crate::store::Pack;
 
 /// While this many groups of changes wait for the disk, further output waits too.
@@ -25,54 +26,68 @@ pub enum Rejection {
     Invalid(String),
 }
 
-/// The output of one lease so far.
+/// One report so far.
 pub struct Intake {
     assignment: Assignment,
     tally: Tally,
-    output: Output,
+    report: Report,
+    /// Of a parcel whose last piece is still to come.
+    pieces: Vec<Place>,
 }
 
 impl Intake {
     pub fn new(assignment: Assignment) -> Intake {
-        Intake { assignment, tally: Tally::default(), output: Output::default() }
+        Intake {
+            assignment,
+            tally: Tally::default(),
+            report: Report::default(),
+            pieces: Vec::new(),
+        }
     }
 
-    /// Checks a piece, and has `keep` store its chunks. Returns the output after the last piece.
+    /// Checks a part, and has `keep` store its bulk data. Returns the report after the last part.
     pub fn take(
         &mut self,
         part: &pb::ReportPart,
         mut keep: impl FnMut(&[u8]) -> Result<Place>,
-    ) -> Result<Option<Output>> {
+    ) -> Result<Option<Report>> {
+        let Assignment { spec, sizes, pack } = &self.assignment;
         self.tally.add(part);
+        let has_bulk = !part.chunks.is_empty() || !part.pieces.is_empty();
+        ensure!(pack.is_some() || !has_bulk, "this task has no successors");
         for data in &part.chunks {
-            self.assignment.pack.context("this task has no successors")?;
             let chunk::Header { keys, states } = chunk::inspect(data)?;
-            self.output.chunks.push(ChunkRef {
-                first_key: keys.first,
-                last_key: keys.last,
-                states,
-                place: keep(data)?,
-            });
+            let (first_key, last_key, place) = (keys.first, keys.last, keep(data)?);
+            self.report.chunks.push(ChunkRef { first_key, last_key, states, place });
         }
-        let spec = &self.assignment.spec;
-        for town in &part.towns {
-            enter_town(
-                town,
-                |n, objective| spec.sizes.contains(n) && spec.objectives.contains(&objective),
-                &mut self.output.leaders,
-            )?;
+        for piece in &part.pieces {
+            chunk::open_piece(&piece.data)?;
+            self.pieces.push(keep(&piece.data)?);
+            if piece.role() != ParcelRole::Unspecified {
+                let outlook =
+                    outlook_from_pb(piece.outlook.as_ref().context("a parcel has no outlook")?)?;
+                let parcel = ParcelRef::new(outlook, std::mem::take(&mut self.pieces));
+                self.report.parcels.push((piece.role(), parcel));
+            }
+        }
+        for claim in &part.towns {
+            let solution = solution_from_pb(claim, spec)?;
+            ensure!(sizes.contains(solution.n), "size {} was not asked of this task", solution.n);
+            self.report.leaders.offer(solution);
         }
         let Some(trailer) = &part.trailer else { return Ok(None) };
         ensure!(self.tally.matches(trailer), "the upload's count or checksum does not match");
-        Ok(Some(Output {
+        ensure!(self.pieces.is_empty(), "a parcel lacks its last piece");
+        Ok(Some(Report {
             states: trailer.states,
             seconds: trailer.seconds,
-            ..std::mem::take(&mut self.output)
+            open: trailer.open.as_ref().map(outlook_from_pb).transpose()?,
+            ..std::mem::take(&mut self.report)
         }))
     }
 }
 
-/// An upload into an engine. One that is dropped before its last piece changes nothing.
+/// An upload into an engine. One that is dropped before its last part changes nothing.
 pub struct Upload {
     engine: Arc<Engine>,
     lease: LeaseId,
@@ -92,7 +107,7 @@ impl Upload {
         Ok(Upload { engine, lease, intake: Intake::new(assignment), pack })
     }
 
-    /// Takes a piece, and says whether it was the last. It may block on the disk.
+    /// Takes a part, and says whether it was the last. It may block on the disk.
     pub fn push(&mut self, part: &pb::ReportPart) -> Result<bool, Rejection> {
         let (engine, lease) = (&self.engine, self.lease);
         let keep = |data: &[u8]| {
@@ -100,34 +115,35 @@ impl Upload {
         };
         match self.intake.take(part, keep) {
             Ok(None) => Ok(false),
-            Ok(Some(output)) => {
+            Ok(Some(report)) => {
                 while engine.store.writer.backlog() > MAX_BACKLOG && engine.input(lease).is_ok() {
                     std::thread::sleep(Duration::from_millis(10));
                 }
-                engine
-                    .step(|scheduler| scheduler.finish(lease, output))
-                    .map(|()| true)
-                    .ok_or(Rejection::LeaseOver)
+                let counts = engine.step(Event::Report(lease, report)) == Outcome::Done;
+                if counts { Ok(true) } else { Err(Rejection::LeaseOver) }
             }
-            Err(error) => match error.downcast::<std::io::Error>() {
-                Ok(error) if error.kind() == ErrorKind::Interrupted => Err(Rejection::LeaseOver),
-                Ok(error) => {
-                    engine.step(|scheduler| match error.kind() {
-                        ErrorKind::StorageFull
-                        | ErrorKind::QuotaExceeded
-                        | ErrorKind::ResourceBusy => {
-                            scheduler.block(Some(lease), error.to_string())
-                        }
-                        _ => scheduler.unwritable(lease, error.to_string()),
-                    });
-                    Err(Rejection::LeaseOver)
-                }
-                Err(error) => {
-                    let rejection = Rejection::Invalid(format!("{error:#}"));
-                    engine.step(|scheduler| scheduler.fail(lease, &rejection.to_string()));
-                    Err(rejection)
-                }
-            },
+            Err(error) => {
+                let (setback, rejection) = blame(error);
+                engine.step(Event::Setback(lease, setback));
+                Err(rejection)
+            }
         }
     }
+}
+
+/// An error of input or output is the store's, and any other is the report's.
+fn blame(error: anyhow::Error) -> (Setback, Rejection) {
+    let cause = format!("{error:#}");
+    let setback = match error.downcast_ref::<std::io::Error>().map(std::io::Error::kind) {
+        Some(ErrorKind::Interrupted) => Setback::Interrupted(cause),
+        Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::ResourceBusy) => {
+            Setback::Blocked(cause)
+        }
+        Some(_) => Setback::Unwritable(cause),
+        None => {
+            let rejection = Rejection::Invalid(cause);
+            return (Setback::Failed(rejection.to_string()), rejection);
+        }
+    };
+    (setback, Rejection::LeaseOver)
 }

@@ -32,6 +32,7 @@ mod objective;
 mod optimum;
 mod outline;
 mod paper;
+mod plane;
 mod points;
 mod shape;
 mod sweep;
@@ -52,8 +53,11 @@ pub use shape::Shape;
 ///
 /// [`Error::SizeOutOfRange`] if `n` is 0 or above [`Method::max_size`].
 pub fn solve(n: u64, objective: Objective, method: Method) -> Result<Optimum, Error> {
+    if !(1..=method.max_size()).contains(&n) {
+        return Err(Error::SizeOutOfRange { n, method });
+    }
     let goal = engine::Goal::new(vec![n], vec![objective]);
-    let found = engine::solve_whole(method, &goal, &mut engine::Unwatched)?;
+    let found = engine::solve_whole(method.algorithm(), &goal, &mut engine::Unwatched)?;
     let missing = Error::Inconsistent("the search ended without a town");
-    found.into_optima().next().ok_or(missing)
+    plane::Plane::optimum(found.all().next().ok_or(missing)?)
 }

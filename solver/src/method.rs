@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::engine::Search;
+use crate::engine::Algorithm;
 use crate::{branch::Branch, dp::Dp, paper::Paper};
 
 /// An exact method. All give the same results; they differ in how far they reach.
@@ -22,16 +22,16 @@ impl Method {
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
-        self.search().profile().name
+        self.algorithm().profile().name
     }
 
     /// The largest size that the method accepts.
     pub fn max_size(self) -> u64 {
-        self.search().profile().max_size
+        self.algorithm().profile().max_size
     }
 
     #[doc(hidden)]
-    pub fn search(self) -> &'static dyn Search {
+    pub fn algorithm(self) -> &'static dyn Algorithm {
         match self {
             Method::Branch => &Branch::TUNED,
             Method::Dp => &Dp,

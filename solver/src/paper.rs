@@ -8,7 +8,9 @@
 //!
 //! Costs are in sixths.
 
-use crate::engine::{Expander, Goal, Host, Leaders, Memory, Profile, Search, Step};
+use crate::engine::{
+    Algorithm, Expander, Goal, Host, Leaders, Memory, Profile, Step, Style, Sweep, Watch,
+};
 use crate::shape::{coordinate, max_side};
 use crate::sweep::{self, Place, Recurrence, State};
 use crate::{Error, Objective};
@@ -23,15 +25,9 @@ const DEPTH_MASK: i64 = (1 << 11) - 1;
 
 pub(crate) struct Paper;
 
-impl Search for Paper {
+impl Algorithm for Paper {
     fn profile(&self) -> Profile {
-        Profile {
-            name: "paper",
-            max_size: MAX_SIZE,
-            encoding: 1,
-            answers_smaller: true,
-            wraps_up: false,
-        }
+        Profile { name: "paper", max_size: MAX_SIZE, encoding: 1, answers_smaller: true }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -42,10 +38,25 @@ impl Search for Paper {
         // The lists of the fullest key.
         let task = (1 << 20) + (16e6 * (n as f64 / 90.0).powi(8)) as u64;
         // Layers triple with every ten points.
-        Memory { preparation: 0, task, layers: (5e8 * 3f64.powf(n as f64 / 10.0 - 9.0)) as u64 }
+        Memory {
+            preparation: 0,
+            task,
+            per_input_byte: 3,
+            layers: (5e8 * 3f64.powf(n as f64 / 10.0 - 9.0)) as u64,
+        }
     }
 
-    fn prepare(&self, goal: &Goal, _: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {
+    fn most_tasks(&self, _: u64) -> usize {
+        64
+    }
+
+    fn style(&self) -> Style<'_> {
+        Style::Sweep(self)
+    }
+}
+
+impl Sweep for Paper {
+    fn prepare(&self, goal: &Goal, _: &mut dyn Watch) -> Result<Box<dyn Expander>, Error> {
         Ok(Box::new(CornerSums { goal: goal.clone() }))
     }
 }

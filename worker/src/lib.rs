@@ -4,18 +4,22 @@
 //! or `ntown-proto`.
 #![doc(hidden)]
 
+mod control;
+mod input;
 mod link;
 mod offline;
-mod output;
 mod pool;
 mod remote;
+mod report;
 mod session;
 mod task;
+mod team;
 mod workspace;
 
+pub use control::Control;
 pub use link::{Link, Upload};
 pub use offline::execute_offline;
 pub use pool::Pool;
 pub use session::{Patience, serve};
-pub use task::Control;
+pub use task::execute;
 pub use workspace::Workspace;

@@ -1,5 +1,8 @@
 //! How a task reaches its coordinator, over gRPC or inside one process.
 
+use std::sync::LazyLock;
+use std::time::Instant;
+
 use anyhow::Result;
 use bytes::Bytes;
 use ntown_common::pb;
@@ -21,6 +24,12 @@ pub trait Link: Send + Sync {
 
     /// Says that a task has ended without output.
     fn fail(&self, failed: pb::TaskFailed);
+
+    /// Seconds since some fixed moment. Simulations have clocks of their own.
+    fn now(&self) -> f64 {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        START.elapsed().as_secs_f64()
+    }
 }
 
 /// The error of a call that did not get through.

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
 use anyhow::{Context, Result, anyhow};
 use ntown_common::pb::{self, coordinator_message::Kind};
+use ntown_common::spec::algorithms;
 use ntown_common::{PROTOCOL, VERSION};
-use ntown_solver::Method;
 
 use crate::link::Interrupted;
 use crate::task::execute;
@@ -49,8 +49,7 @@ impl Pool {
     }
 
     pub fn hello(&self, name: &str) -> pb::Hello {
-        let encoding =
-            |method: &Method| (method.name().to_owned(), method.search().profile().encoding);
+        let profiles = algorithms().map(|algorithm| algorithm.profile());
         pb::Hello {
             protocol: PROTOCOL,
             version: VERSION.into(),
@@ -58,7 +57,7 @@ impl Pool {
             threads: self.threads,
             process: self.process,
             memory: self.shared.workspace.budget(),
-            encodings: Method::ALL.iter().map(encoding).collect(),
+            encodings: profiles.map(|profile| (profile.name.into(), profile.encoding)).collect(),
         }
     }
 
@@ -73,9 +72,13 @@ impl Pool {
                 let _ = self.queue.send(Job { task, control, link: link.clone() });
             }
             Kind::Revoke(lease) => {
-                running.remove(&lease).iter().for_each(|control| control.stop.cancel())
+                running.remove(&lease).iter().for_each(|task| task.hear(&message))
             }
-            Kind::Hurry(lease) => running.get(&lease).iter().for_each(|control| control.hurry()),
+            Kind::Hurry(lease)
+            | Kind::Share(pb::Share { lease, .. })
+            | Kind::Best(pb::Best { lease, .. }) => {
+                running.get(&lease).iter().for_each(|task| task.hear(&message))
+            }
             Kind::Welcome(_) => {}
         }
     }

@@ -1,160 +1,94 @@
-//! Does one task, on the calling thread.
-
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+//! Does one task, on the calling thread: it fetches, computes and reports.
 
 use anyhow::{Context, Result, bail, ensure};
-use ntown_common::span::Span;
+use ntown_common::pb::{self, TaskKind};
 use ntown_common::spec::RunSpec;
-use ntown_common::{chunk, pb};
 use ntown_solver::Error;
-use ntown_solver::engine::{Host, Leaders, Pace, Record, Step, solve_whole};
-use tokio_util::sync::CancellationToken;
+use ntown_solver::engine::{Host, Leaders, Record, Step, Style, Watch, solve_whole};
 
-use crate::link::Interrupted;
-use crate::output::Output;
-use crate::{Link, Workspace};
+use crate::report::Report;
+use crate::team::RemoteTeam;
+use crate::{Control, Link, Workspace, input};
 
 /// Bounds on the output that is sorted together.
 const BUFFER_BYTES: [u64; 2] = [1 << 20, 32 << 20];
 
-/// Lets other threads watch and steer a task.
-#[derive(Default)]
-pub struct Control {
-    pub(crate) stop: CancellationToken,
-    hurried: AtomicBool,
-    progress: AtomicU64,
-}
-
-impl Control {
-    /// Asks the task to hand on what is still open.
-    pub(crate) fn hurry(&self) {
-        self.hurried.store(true, Relaxed);
-    }
-
-    pub(crate) fn progress(&self) -> u64 {
-        self.progress.load(Relaxed)
-    }
-
-    /// Notes a sign of life, and fails if the task is to stop.
-    pub(crate) fn advance(&self) -> Result<(), Error> {
-        self.progress.fetch_add(1, Relaxed);
-        if self.stop.is_cancelled() { Err(Error::Stopped) } else { Ok(()) }
-    }
-}
-
-/// Fetches, computes and reports.
-pub(crate) fn execute(
+pub fn execute(
     task: pb::Task,
     control: &Control,
     link: &dyn Link,
     workspace: &Workspace,
 ) -> Result<()> {
     let spec = RunSpec::from_pb(task.spec.as_ref())?;
-    let search = spec.method.search();
-    let known = search.profile().encoding;
-    ensure!(
-        task.encoding == known,
-        "this build has encoding {known} of {}, not {}",
-        spec.method,
-        task.encoding
-    );
-    let memory = search.memory(spec.sizes.largest());
+    let (algorithm, wanted) = (spec.algorithm(), task.encoding);
+    let (name, known) = (algorithm.profile().name, algorithm.profile().encoding);
+    ensure!(wanted == known, "this build has encoding {known} of {name}, not {wanted}");
+    let memory = algorithm.memory(spec.sizes.largest());
+    let for_input = task.input_bytes.saturating_mul(memory.per_input_byte);
     let buffer = task.input_bytes.saturating_mul(2).clamp(BUFFER_BYTES[0], BUFFER_BYTES[1]);
-    let output = Output::new(task.lease, link.upload(control), control, buffer as usize);
-    let mut host = TaskHost {
-        control,
-        output,
-        failure: None,
-        states: 0,
-        started: Instant::now(),
-        slice: None,
-    };
+    let report = Report::new(task.lease, link.upload(control), control, buffer as usize);
+    let mut host = TaskHost { control, report, failure: None, states: 0 };
     let mut found = Leaders::default();
-    match task.kind() {
-        pb::TaskKind::Whole => {
+    let started;
+    match (task.kind(), algorithm.style()) {
+        (TaskKind::Whole, _) => {
             let _room = workspace.reserve(memory.whole(spec.objectives.len()), control)?;
-            host.started = Instant::now();
-            found = solve_whole(spec.method, &spec.goal(), &mut host)?;
+            started = link.now();
+            found = solve_whole(algorithm, &spec.goal(), &mut host)?;
         }
-        pb::TaskKind::Prepare => drop(workspace.prepared(&spec, control, &mut host)?),
-        pb::TaskKind::Range => {
-            let prepared = workspace.prepared(&spec, control, &mut host)?;
+        (TaskKind::Prepare, Style::Sweep(sweep)) => {
+            workspace.prepared(&spec, sweep, control, &mut host)?;
+            started = link.now();
+        }
+        (TaskKind::Range, Style::Sweep(sweep)) => {
+            let prepared = workspace.prepared(&spec, sweep, control, &mut host)?;
             // The buffer is held twice while it is packed.
-            let _room = workspace
-                .reserve(task.input_bytes.saturating_add(memory.task + 2 * buffer), control)?;
-            (host.started, host.slice) = (Instant::now(), Some(task.slice_seconds));
-            let best = |text: &str| {
-                (!text.is_empty())
-                    .then(|| text.parse())
-                    .transpose()
-                    .context("a best cost is not valid")
-            };
-            let (layer, best_x3) =
-                (task.layer, [best(&task.best_town_x3)?, best(&task.best_city_x3)?]);
-            let records = read_input(task, control, link)?;
-            let expanded =
-                prepared.expand(&Step { layer, records: &records, best_x3 }, &mut found, &mut host);
-            drop(records);
+            let _room =
+                workspace.reserve(for_input.saturating_add(memory.task + 2 * buffer), control)?;
+            started = link.now();
+            let records = input::records(&task, control, link)?;
+            let step = Step { layer: task.layer, records: &records, threads: task.threads.max(1) };
+            let expanded = prepared.expand(&step, &mut found, &mut host);
             host.failure.take().map_or(expanded.map_err(Into::into), Err)?;
-            return host.finish(&found);
         }
-        pb::TaskKind::Unspecified => bail!("this build does not know that kind of task"),
+        (kind @ (TaskKind::Open | TaskKind::Explore), Style::Search(search)) => {
+            let _room = workspace.reserve(for_input.saturating_add(memory.task), control)?;
+            let mut team = RemoteTeam::new(&task, control, link)?;
+            let (goal, mut parcels) = (spec.goal(), input::parcels(&task, control, link)?);
+            let searched = if kind == TaskKind::Open {
+                search.open(&goal, task.layer, parcels, &mut team)
+            } else {
+                let parcel = parcels.pop().filter(|_| parcels.is_empty());
+                search.explore(&goal, task.layer, parcel.context("not one parcel")?, &mut team)
+            };
+            return team.finish(searched);
+        }
+        _ => bail!("this build does not know that kind of task for {name}"),
     }
-    host.finish(&found)
+    host.report.send(&found, host.states, link.now() - started, None)
 }
 
-fn read_input(task: pb::Task, control: &Control, link: &dyn Link) -> Result<Vec<Record>> {
-    let keys = Span::new(task.first_key, task.last_key);
-    let (mut records, mut received) = (Vec::new(), 0);
-    let mut take = |chunk: bytes::Bytes| {
-        control.advance()?;
-        received += 1;
-        chunk::read(&chunk, keys, &mut records)
-    };
-    match task.chunks.len() as u64 == task.input_chunks {
-        true => task.chunks.into_iter().try_for_each(take)?,
-        false => link.fetch(task.lease, control, &mut take)?,
-    }
-    ensure!(
-        received == task.input_chunks,
-        Interrupted(format!("{received} of {} input chunks arrived", task.input_chunks))
-    );
-    records.sort_by_key(|record| record.key);
-    Ok(records)
-}
-
+/// The host of a task that reports once, at its end.
 struct TaskHost<'a> {
     control: &'a Control,
-    output: Output<'a>,
+    report: Report<'a>,
     /// Why the upload broke. The solver only hears that it is to stop.
     failure: Option<anyhow::Error>,
     states: u64,
-    started: Instant,
-    /// When to wrap up, in seconds from `started`, for a task that may.
-    slice: Option<f64>,
 }
 
-impl TaskHost<'_> {
-    fn finish(self, found: &Leaders) -> Result<()> {
-        self.output.finish(found, self.states, self.started.elapsed().as_secs_f64())
+impl Watch for TaskHost<'_> {
+    fn tick(&mut self, states: u64) -> Result<(), Error> {
+        self.states = self.states.saturating_add(states);
+        self.control.advance()
     }
 }
 
 impl Host for TaskHost<'_> {
     fn emit(&mut self, record: Record) -> Result<(), Error> {
-        self.output.push(record).map_err(|error| {
+        self.report.push(record).map_err(|error| {
             self.failure = Some(error);
             Error::Stopped
         })
-    }
-
-    fn tick(&mut self, states: u64) -> Result<Pace, Error> {
-        self.control.advance()?;
-        self.states = self.states.saturating_add(states);
-        let due = |slice| {
-            self.control.hurried.load(Relaxed) || self.started.elapsed().as_secs_f64() > slice
-        };
-        Ok(if self.slice.is_some_and(due) { Pace::WrapUp } else { Pace::Go })
     }
 }

@@ -1,17 +1,17 @@
-//! The memory that a worker's tasks share: a budget, and the searches that are prepared.
+//! The memory that a worker's tasks share: a budget, and the sweeps that are prepared.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use ntown_common::spec::RunSpec;
 use ntown_solver::Error;
-use ntown_solver::engine::{Expander, Host};
+use ntown_solver::engine::{Expander, Sweep, Watch};
 
 use crate::Control;
 
 /// A waiting task looks this often whether it was stopped.
 const PATIENCE: Duration = Duration::from_millis(100);
-/// Prepared searches that no task uses are kept up to this number, while the budget allows.
+/// Prepared sweeps that no task uses are kept up to this number, while the budget allows.
 const MAX_UNUSED: usize = 16;
 
 pub struct Workspace {
@@ -104,12 +104,13 @@ impl Workspace {
         Ok(Undo(self, move |state: &mut State| state.reserved -= bytes))
     }
 
-    /// The prepared search for `spec`. One thread builds it while the others wait.
+    /// The prepared sweep for `spec`. One thread builds it while the others wait.
     pub(crate) fn prepared(
         &self,
         spec: &RunSpec,
+        sweep: &dyn Sweep,
         control: &Control,
-        host: &mut dyn Host,
+        watch: &mut dyn Watch,
     ) -> Result<Arc<dyn Expander>, Error> {
         let kept = self.wait_until(control, |state| {
             match state.prepared.iter().position(|kept| kept.spec == *spec) {
@@ -128,9 +129,9 @@ impl Workspace {
             return Ok(expander);
         }
         let _turn = Undo(self, |state: &mut State| state.preparing.retain(|other| other != spec));
-        let search = spec.method.search();
-        let _room = self.reserve(search.memory(spec.sizes.largest()).preparation, control)?;
-        let expander: Arc<dyn Expander> = search.prepare(&spec.goal(), host)?.into();
+        let _room =
+            self.reserve(spec.algorithm().memory(spec.sizes.largest()).preparation, control)?;
+        let expander: Arc<dyn Expander> = sweep.prepare(&spec.goal(), watch)?.into();
         let mut state = self.lock();
         while state.unused().count() >= MAX_UNUSED && state.evict_one() {}
         state.prepared.push(Prepared {
@@ -141,7 +142,7 @@ impl Workspace {
         Ok(expander)
     }
 
-    /// Drops every prepared search.
+    /// Drops every prepared sweep.
     pub(crate) fn forget(&self) {
         self.lock().prepared.clear();
     }
@@ -151,7 +152,7 @@ impl Workspace {
 mod tests {
     use ntown_common::sizes::Sizes;
     use ntown_solver::Method;
-    use ntown_solver::engine::Unwatched;
+    use ntown_solver::engine::{Style, Unwatched};
 
     use super::*;
 
@@ -167,11 +168,12 @@ mod tests {
     }
 
     #[test]
-    fn a_prepared_search_is_kept_until_its_memory_is_needed() {
+    fn a_prepared_sweep_is_kept_until_its_memory_is_needed() {
         let (workspace, control) = (Workspace::new(64 << 20), Control::default());
         let spec = RunSpec::new(Sizes::of([100]).unwrap(), &[], Method::Dp).unwrap();
+        let Style::Sweep(sweep) = spec.algorithm().style() else { panic!("dp is a sweep") };
         let prepare =
-            || Arc::downgrade(&workspace.prepared(&spec, &control, &mut Unwatched).unwrap());
+            || Arc::downgrade(&workspace.prepared(&spec, sweep, &control, &mut Unwatched).unwrap());
         let first = prepare();
         assert!(first.ptr_eq(&prepare()) && first.strong_count() == 1);
         drop(workspace.reserve(64 << 20, &control));

@@ -81,24 +81,28 @@ pub fn speedup() {
         "Work",
         "One worker",
         "Two workers",
-        "Speed-up (target 1.8)",
-        "`solve`, two threads",
-        "Cluster / `solve` (target 1.1)",
+        "Speed-up",
+        "`solve`, one thread",
+        "Two threads",
+        "Speed-up",
+        "Two workers / two threads",
     ]);
-    for (problem, rounds) in [("1..10000", 3), ("1e8", 9), ("1e10", 3), ("6000 --method dp", 3)] {
-        let [one, two, local] = medians(rounds, || {
-            let local = solve_seconds(&format!("{problem} --threads 2"));
-            [cluster_seconds(1, problem), cluster_seconds(2, problem), local]
+    for problem in ["1..10000", "1e9", "1e11", "20000 --method dp", "1..90 --method paper"] {
+        let times @ [one, two, alone, local] = medians(3, || {
+            let solve = |threads: u32| solve_seconds(&format!("{problem} --threads {threads}"));
+            [cluster_seconds(1, problem), cluster_seconds(2, problem), solve(1), solve(2)]
         });
-        let (speedup, overhead) = (one / two, two / local);
-        let [one, two, local] = [one, two, local].map(seconds);
-        println!("| `{problem}` | {one} | {two} | {speedup:.2} | {local} | {overhead:.2} |");
+        let [a, b, c, d] = times.map(seconds);
+        let (workers, threads, overhead) = (one / two, alone / local, two / local);
+        println!(
+            "| `{problem}` | {a} | {b} | {workers:.2} | {c} | {d} | {threads:.2} | {overhead:.2} |"
+        );
     }
 }
 
 pub fn growth() {
     header(&["Two workers", "Time", "Coordinator", "Worker", "Town cost", "Shapes"]);
-    let by_dp = ["20000 --method dp"];
+    let by_dp = ["20000 --method dp", "50000 --method dp"];
     for problem in ["1e6", "1e7", "1e8", "1e9", "1e10", "1e11", "1e12"].into_iter().chain(by_dp) {
         let (cluster, workers) = start(2, "");
         let (time, run) = timed(|| finished(&cluster, cluster.submit(problem)).id);

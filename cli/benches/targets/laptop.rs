@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ntown_solver::Objective;
-use ntown_solver::engine::{Branch, Goal, Unwatched, run_layers};
+use ntown_solver::engine::{Branch, Goal, Unwatched, solve_whole};
 
 use crate::measure::{header, medians, megabytes, peak_bytes, seconds, timed};
 use crate::support::{Process, command, ntown, undisturbed};
@@ -23,22 +23,22 @@ fn peak_and_output(problem: &str) -> (u64, String) {
 }
 
 pub fn solves() {
-    header(&["`ntown solve`", "Time", "Memory", "Target"]);
-    for (problem, rounds, target) in [
-        ("1..80 --objective both", 21, "50 ms"),
-        ("1e6 --threads 1", 21, "150 ms"),
-        ("1e8 --threads 1", 7, "10 s, 200 MB"),
-        ("1..10000 --threads 2", 3, "15 s"),
-        ("3000 --method dp --threads 1", 7, "600 ms"),
-        ("1..1000 2000 5000 --objective both --method dp", 1, "same results as `branch`"),
-        ("1..80 --method paper", 3, "10 s"),
+    header(&["`ntown solve`", "Time", "Memory"]);
+    for (problem, rounds) in [
+        ("1..80 --objective both", 21),
+        ("1e6 --threads 1", 21),
+        ("1e8 --threads 1", 7),
+        ("1..10000 --threads 2", 3),
+        ("3000 --method dp --threads 1", 7),
+        ("1..1000 2000 5000 --objective both --method dp", 1),
+        ("1..80 --method paper", 3),
     ] {
         let [time] = medians(rounds, || [solve_seconds(problem)]);
         let (peak, output) = peak_and_output(problem);
         assert!(!problem.contains("--method") || output == undisturbed(problem));
-        println!("| `{problem}` | {} | {} | {target} |", seconds(time), megabytes(peak));
+        println!("| `{problem}` | {} | {} |", seconds(time), megabytes(peak));
     }
-    header(&["One thread", "`town`", "`both`", "Ratio (target 1.2)"]);
+    header(&["One thread", "`town`", "`both`", "Ratio"]);
     for (sizes, rounds) in [("1..2000", 3), ("1e6", 21), ("1e8", 9), ("1000001..1000050", 3)] {
         let time =
             |objective| solve_seconds(&format!("{sizes} --threads 1 --objective {objective}"));
@@ -51,9 +51,9 @@ pub fn passes() {
     header(&["n", "Tuned", "Plain pass", "No relaxation"]);
     for exponent in 4..=7 {
         let goal = Goal::new(vec![10u64.pow(exponent)], vec![Objective::Town]);
-        let expected = run_layers(&Branch::TUNED, &goal, &mut Unwatched).unwrap();
+        let expected = solve_whole(&Branch::TUNED, &goal, &mut Unwatched).unwrap();
         let time = |variant: Branch| {
-            let (time, found) = timed(|| run_layers(&variant, &goal, &mut Unwatched).unwrap());
+            let (time, found) = timed(|| solve_whole(&variant, &goal, &mut Unwatched).unwrap());
             assert!(found == expected, "{variant:?} disagrees");
             time
         };

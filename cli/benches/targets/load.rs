@@ -3,54 +3,43 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use ntown_common::pb;
-use ntown_common::report::{Tally, towns_to_pb};
+use ntown_common::report::{Tally, solutions_to_pb};
 use ntown_common::spec::RunSpec;
 use ntown_solver::Objective;
-use ntown_solver::engine::{Leaders, disc};
+use ntown_solver::engine::{Leaders, Plane, disc};
 
 use crate::measure::{
     cpu_seconds, finished, header, megabytes, peak_bytes, seconds, thread_seconds, timed,
 };
 use crate::support::{Cluster, Fault, Mock, Proxy, wait_until};
 
-/// Seconds of the coordinator's CPU.
-pub struct Costs {
-    pub per_task: f64,
-    pub per_byte: f64,
-    /// For the result of size n, divided by √n.
-    pub to_check: f64,
-    pub to_store: f64,
-}
-
-impl Costs {
-    pub fn measure() -> Costs {
-        header(&["Two workers", "Tasks", "Coordinator CPU per task", "Bytes per task"]);
-        let (per_task, _) = cost_of("1..3000", "--task-seconds 0.002");
-        cost_of("1..3000", "");
-        cost_of("1e10", "");
-        let (cpu, bytes) = cost_of("6000 --method dp", "");
-        let [check, store] = cost_of_a_result_near_a_million();
-        println!(
-            "\nA result near n = 1e6 takes {:.0} µs to check and {:.0} µs to store.",
-            check * 1e6,
-            store * 1e6
-        );
-        let per_byte = (cpu - per_task) / bytes;
-        Costs { per_task, per_byte, to_check: check / 1000.0, to_store: store / 1000.0 }
+pub fn costs() {
+    header(&[
+        "Two workers",
+        "Tasks",
+        "Coordinator CPU",
+        "Bytes",
+        "Work",
+        "Bytes for each second of work",
+    ]);
+    traffic("1..3000", "--task-seconds 0.002");
+    for problem in ["1..3000", "1e10", "20000 --method dp", "1..90 --method paper"] {
+        traffic(problem, "");
     }
+    let [check, store] = cost_of_a_result_near_a_million().map(|time| time * 1e6);
+    println!("\nA result near n = 1e6 takes {check:.0} µs to check and {store:.0} µs to store.");
 }
 
-/// Prints and returns the CPU time and the bytes of a mean task.
-fn cost_of(problem: &str, options: &str) -> (f64, f64) {
+fn traffic(problem: &str, options: &str) {
     let cluster = Cluster::start(options);
     let proxy = Proxy::start(&cluster, Fault::None);
     let _workers = [0, 1].map(|_| cluster.worker(&format!("--coordinator {}", proxy.address)));
-    let tasks = finished(&cluster, cluster.submit(problem)).tasks_done as f64;
-    let cpu = cpu_seconds(cluster.coordinator.as_ref().unwrap()) / tasks;
-    let bytes = proxy.bytes.load(Relaxed) as f64 / tasks;
-    let work = format!("{problem} {options}");
-    println!("| `{}` | {tasks} | {:.2} ms | {bytes:.0} |", work.trim_end(), cpu * 1e3);
-    (cpu, bytes)
+    let run = finished(&cluster, cluster.submit(problem));
+    let cpu = seconds(cpu_seconds(cluster.coordinator.as_ref().unwrap()));
+    let (bytes, work) = (proxy.bytes.load(Relaxed) as f64 / 1e6, run.work_seconds);
+    let (name, tasks) = (format!("{problem} {options}"), run.tasks_done);
+    let (name, rate) = (name.trim_end(), bytes / work);
+    println!("| `{name}` | {tasks} | {cpu} | {bytes:.1} MB | {} | {rate:.1} MB |", seconds(work));
 }
 
 /// Two cores cannot solve fast enough to load the coordinator, so a mock answers with discs.
@@ -62,10 +51,10 @@ fn cost_of_a_result_near_a_million() -> [f64; 2] {
     while answered < SIZES {
         let (task, mut found) = (mock.task(), Leaders::default());
         for n in RunSpec::from_pb(task.spec.as_ref()).unwrap().sizes.iter() {
-            found.offer(Objective::Town, disc(n, [1, 2]).unwrap());
+            found.offer(Plane::solution(Objective::Town, disc(n, [1, 2]).unwrap()));
             answered += 1;
         }
-        let towns = towns_to_pb(&found).collect();
+        let towns = solutions_to_pb(&found).collect();
         let mut part = pb::ReportPart { lease: task.lease, towns, ..Default::default() };
         let mut tally = Tally::default();
         tally.add(&part);

@@ -16,6 +16,12 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
     (started.elapsed().as_secs_f64(), value)
 }
 
+/// The processor time of the calling thread, which other processes do not disturb.
+pub fn own_seconds() -> f64 {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+}
+
 /// The median of each figure. Figures that are compared take turns, so that drift hits all alike.
 pub fn medians<const N: usize>(rounds: usize, mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
     let mut samples: Vec<[f64; N]> = (0..rounds).map(|_| round()).collect();

@@ -20,7 +20,7 @@ const HEALTH_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// A listing for people ends after this many fields.
 const SUMMARY_FIELDS: usize = 9;
-const RUN_FIELDS: [&str; 22] = [
+const RUN_FIELDS: [&str; 26] = [
     "id",
     "name",
     "state",
@@ -43,10 +43,14 @@ const RUN_FIELDS: [&str; 22] = [
     "work_seconds",
     "submitted_at",
     "store",
+    "phase",
+    "best_x3",
+    "bound_x3",
+    "open_boxes",
 ];
 
 fn run_cells(run: &pb::Run) -> Result<Vec<Cell>> {
-    let spec = RunSpec::from_pb(run.spec.as_ref())?;
+    let (spec, size) = (RunSpec::from_pb(run.spec.as_ref())?, run.progress.as_ref());
     Ok(vec![
         run.id.into(),
         run.name.as_str().into(),
@@ -70,6 +74,10 @@ fn run_cells(run: &pb::Run) -> Result<Vec<Cell>> {
         Cell::Real(run.work_seconds, 3),
         run.submitted_at.into(),
         Cell::Text(format!("{:016x}", run.store)),
+        size.map(|size| size.phase.as_str()).into(),
+        size.and_then(|size| size.best_x3.parse().ok()).map(Cell::Exact).into(),
+        size.and_then(|size| size.bound_x3.parse().ok()).map(Cell::Exact).into(),
+        size.map(|size| size.open_boxes).filter(|&boxes| boxes > 0).into(),
     ])
 }
 

@@ -1,178 +1,141 @@
-//! Gives work to free slots.
+//! Gives work to free threads: first a job that waits, then one from a part, then new sizes.
 
-use ntown_common::pb::{self, coordinator_message::Kind};
-use ntown_common::span::Span;
-use ntown_solver::Objective;
+use ntown_solver::engine::Style;
 
-use super::{Lease, Scheduler};
-use crate::model::{Change, PartKey, RunId, WorkerId};
-
-/// An input up to this size travels inside its task, if no chunk of it is in a file.
-const INLINE_INPUT_BYTES: u64 = 64 << 10;
-/// Bounds on a range's input. A task takes about five times its input in memory.
-const INPUT_BYTES: [u64; 2] = [64 << 10, 16 << 20];
-/// The most searches of one run that hold bulk data at once.
-const MAX_BULK_PARTS: usize = 64;
+use super::jobs::{Job, JobId, Work};
+use super::part::{Part, PartState};
+use super::run::Run;
+use super::sizing::Opening;
+use super::tuning::MAX_PARTS;
+use super::workers::Worker;
+use super::{Broken, OrBroken, Scheduler};
+use crate::model::{PartKey, RunId, WorkerId};
 
 impl Scheduler {
-    pub(super) fn dispatch(&mut self) {
+    pub(super) fn dispatch(&mut self) -> Result<(), Broken> {
         let mut last = (0, 0);
-        let mut queue: Vec<RunId> = Vec::new();
         while let Some(vacancy) =
             self.workers.vacancy_after(last).filter(|_| self.blocked.is_none())
         {
-            queue.clear();
-            queue.extend(self.served.iter().filter(|id| self.runs[id].has_work()));
+            let served = self.runs.served.iter().filter_map(|id| self.runs.by_id.get_key_value(id));
+            // The run with the fewest tasks out goes first, and of those the least served.
+            let mut queue: Vec<_> = served
+                .filter(|(_, run)| run.has_work())
+                .map(|(&id, run)| (run.jobs.leases(), run.served_seconds.to_bits(), id))
+                .collect();
             if queue.is_empty() {
                 break;
             }
-            // The run with the fewest tasks out goes first, and of those the least served.
-            queue.sort_by_key(|id| (self.runs[id].leases, self.runs[id].served_seconds.to_bits()));
-            queue.iter().find_map(|&run| self.offer(run, vacancy.1));
+            queue.sort_unstable();
+            for (_, _, run) in queue {
+                if let Some(job) = self.job_for(run, vacancy.1)? {
+                    self.grant(run, job, vacancy.1)?;
+                    break;
+                }
+            }
             last = vacancy;
         }
+        Ok(())
     }
 
-    /// Leases one task of a run to a worker, if there is one for it.
-    fn offer(&mut self, id: RunId, worker_id: WorkerId) -> Option<()> {
-        let pack = self.fresh_id();
-        let (now, slots, task_seconds) = (self.now, self.workers.slots, self.config.task_seconds);
-        let run = self.runs.get_mut(&id)?;
-        let worker = self
-            .workers
-            .get(worker_id)
-            .filter(|worker| now >= worker.rests_until && worker.can_do(run))?;
-        let may_transfer = self.transfers < self.config.max_transfers;
-        let most_bytes = (worker.info.memory / u64::from(worker.info.threads) / 8)
-            .clamp(INPUT_BYTES[0], INPUT_BYTES[1]);
-
-        run.reopen_batches_above(worker.info.memory);
-
-        let job_in = |&first: &u64| {
-            let part = &run.parts[&first];
-            let retry =
-                part.pending.iter().copied().find(|key| part.jobs[key].suits(worker_id, now));
-            let has_job = retry.is_some() || !part.layer.uncut.is_empty();
-            (has_job && part.admits(worker_id) && (may_transfer || !run.transfers(part)))
-                .then_some((first, retry))
-        };
-        let mut chosen = run.offering.iter().find_map(job_in);
-        if chosen.is_none() {
-            let opened = run.open_part(
-                slots,
-                task_seconds,
-                may_transfer && run.layered.len() < MAX_BULK_PARTS,
-                worker.info.memory,
-                pack,
-            );
-            if let Some(first_size) = opened.filter(|first| run.layered.contains(first)) {
-                self.effects.changes.push(Change::Part(
-                    PartKey { run: id, first_size },
-                    run.parts[&first_size].header(),
-                ));
-            }
-            chosen = opened.map(|first| (first, None));
+    /// Finds or cuts a job of a run for a worker.
+    fn job_for(&mut self, id: RunId, worker_id: WorkerId) -> Result<Option<JobId>, Broken> {
+        let (run, worker) = (self.runs.get(id)?, self.workers.get(worker_id)?);
+        if self.now < worker.rests_until || !worker.can_do(run) {
+            return Ok(None);
         }
-        let Some((first_size, retry)) = chosen else {
-            let cold = run
-                .offering
-                .iter()
-                .map(|&first_size| PartKey { run: id, first_size })
-                .collect::<Vec<_>>();
-            let part = cold.into_iter().find(|&part| self.is_cold(worker_id, part))?;
-            return self.grant(part, None, worker_id);
-        };
-        let most_states = run.range_states(&run.parts[&first_size], slots, task_seconds);
-        let key = PartKey { run: id, first_size };
-        let job = retry.or_else(|| self.part_mut(key)?.cut(most_states, most_bytes))?;
-        self.grant(key, Some(job), worker_id)
-    }
-
-    /// Whether a worker has yet to start preparing a layered search.
-    pub(super) fn is_cold(&self, worker: WorkerId, key: PartKey) -> bool {
-        let unready =
-            self.part(key).is_some_and(|(_, part)| !part.whole && !part.ready.contains(&worker));
-        unready
-            && self
-                .workers
-                .get(worker)
-                .is_some_and(|worker| worker.leases.iter().all(|id| self.leases[id].part != key))
-    }
-
-    /// Leases a job, or with `None` the preparation of its search.
-    pub(super) fn grant(
-        &mut self,
-        key: PartKey,
-        job_key: Option<u64>,
-        worker: WorkerId,
-    ) -> Option<()> {
-        let id = self.fresh_id();
-        let (run, part) = self.part(key)?;
-        let job = job_key.and_then(|key| part.jobs.get(&key));
-        let keys = job.map_or(Span::ALL, |job| job.keys);
-        let input = job.into_iter().flat_map(|job| part.layer.input(job.keys));
-        let input_bytes = input.clone().map(|chunk| chunk.place.length).sum();
-        let inline =
-            input_bytes <= INLINE_INPUT_BYTES && input.clone().all(|chunk| chunk.place.pack == 0);
-        let best = |objective| {
-            part.leaders
-                .cost_x3(part.sizes.last, objective)
-                .map(|cost| cost.to_string())
-                .unwrap_or_default()
-        };
-        let slice_seconds =
-            run.slice_seconds(part, self.workers.slots as f64, self.config.task_seconds);
-        let kind = match job {
-            None => pb::TaskKind::Prepare,
-            Some(_) if part.whole => pb::TaskKind::Whole,
-            Some(_) => pb::TaskKind::Range,
-        };
-        let task = pb::Task {
-            lease: id,
-            run: key.run,
-            kind: kind.into(),
-            spec: Some(run.spec.to_pb_within(part.sizes)),
-            encoding: run.profile.encoding,
-            layer: part.index,
-            first_key: keys.first,
-            last_key: keys.last,
-            best_town_x3: best(Objective::Town),
-            best_city_x3: best(Objective::City),
-            input_chunks: input.clone().count() as u64,
-            input_bytes,
-            chunks: input.filter(|_| inline).map(|chunk| chunk.place.inline.clone()).collect(),
-            slice_seconds,
-        };
-        let expected_seconds = match job {
-            Some(_) if run.profile.wraps_up && !part.whole => slice_seconds,
-            Some(job) if part.ready.contains(&worker) => {
-                run.seconds_per_state.of(job.states as f64)
+        let memory = worker.info.memory;
+        self.runs.get_mut(id)?.undo_batches_above(memory)?;
+        let (run, worker) = (self.runs.get(id)?, self.workers.get(worker_id)?);
+        if let Some((job, _)) = run.jobs.waiting().find(|&job| self.may_take(run, job, worker)) {
+            return Ok(Some(job));
+        }
+        let part = run.offering().find(|part| self.admits(part, worker_id));
+        if let Some(first_size) = part.map(|part| part.sizes.first) {
+            return self.cut(PartKey { run: id, first_size }, worker_id).map(Some);
+        }
+        match run.opening(&self.config, self.workers.threads, memory) {
+            Some(Opening::Batch { sizes, predicted }) => {
+                let job = JobId { first_size: sizes.first, serial: self.ids.fresh() };
+                let run = self.runs.get_mut(id)?;
+                run.backlog.take_up_to(&run.spec.sizes, sizes.last);
+                Ok(Some(run.jobs.add(job, Work::Batch { sizes, predicted })))
             }
-            _ if part.whole => run.pace.of(part.predicted),
-            _ => run.pace.of(part.predicted) / 4.0,
-        };
-        let transfers = job.is_some() && run.transfers(part);
+            Some(Opening::Part(sizes)) if self.may_start_part(run) => {
+                let key = PartKey { run: id, first_size: sizes.first };
+                let (run, changes) = (self.runs.get_mut(id)?, &mut self.effects.changes);
+                run.backlog.take_up_to(&run.spec.sizes, sizes.last);
+                let part = Part::start(key, sizes, &run.spec, &mut self.ids, changes);
+                run.parts.insert(sizes.first, part);
+                self.cut(key, worker_id).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
 
-        self.part_mut(key)?.lease(id, job_key);
-        let run = self.runs.get_mut(&key.run)?;
-        run.leases += 1;
-        run.note_offer(key.first_size);
-        self.workers.take_slot(worker, id);
-        self.transfers += usize::from(transfers);
-        let (started, progressed_at) = (self.now, self.now);
-        let lease = Lease {
-            part: key,
-            job: job_key,
-            worker,
-            started,
-            expected_seconds,
-            progress: 0,
-            progressed_at,
-            hurried: false,
-            transfers,
+    /// Whether a job that is cut already can go to this worker.
+    pub(super) fn may_take(&self, run: &Run, (id, job): (JobId, &Job), worker: &Worker) -> bool {
+        let fits = match job.work {
+            Work::Batch { sizes, .. } => run.fits_whole(sizes.last, worker.info.memory),
+            Work::Prepare => false,
+            _ => {
+                run.parts.get(&id.first_size).is_some_and(|part| self.admits(part, worker.info.id))
+            }
         };
-        self.leases.insert(id, lease);
-        self.effects.messages.push((worker, Kind::Task(task)));
-        Some(())
+        fits && job.suits(worker.info.id, self.now)
+    }
+
+    fn may_transfer(&self) -> bool {
+        self.leases.transfers() < self.config.max_transfers
+    }
+
+    fn may_start_part(&self, run: &Run) -> bool {
+        match run.spec.algorithm().style() {
+            Style::Sweep(_) => run.parts.len() < MAX_PARTS && self.may_transfer(),
+            // Each holds a thread from start to end, which limits their number.
+            Style::Search(_) => true,
+        }
+    }
+
+    fn admits(&self, part: &Part, worker: WorkerId) -> bool {
+        match &part.state {
+            PartState::Sweep(sweep) => sweep.admits(worker) && self.may_transfer(),
+            PartState::Search(_) => true,
+        }
+    }
+
+    /// Cuts the next job from a part that has uncut work.
+    fn cut(&mut self, key: PartKey, worker: WorkerId) -> Result<JobId, Broken> {
+        let run = self.runs.get_mut(key.run)?;
+        let part = run.part(key.first_size)?;
+        let work = match &part.state {
+            PartState::Sweep(sweep) => {
+                let threads = run.threads_for(part, self.workers.threads);
+                let most_effort = run.range_effort(&self.config, &sweep.layer, threads);
+                let most_bytes = run.range_bytes(part.sizes.last, &self.workers.get(worker)?.info);
+                let sweep = run.part_mut(key.first_size)?.sweep_mut()?;
+                sweep.threads.get_or_insert(threads);
+                let range = sweep.layer.cut(most_effort, most_bytes);
+                range.map(|(keys, effort)| Work::Range { keys, effort })
+            }
+            PartState::Search(_) => run.part_mut(key.first_size)?.pool_mut()?.cut(),
+        };
+        let job = JobId { first_size: key.first_size, serial: self.ids.fresh() };
+        Ok(run.jobs.add(job, work.or_broken("a part offers work that it lacks")?))
+    }
+}
+
+impl Run {
+    /// Puts the waiting batches that are too large for `memory` back, so that they are cut afresh.
+    fn undo_batches_above(&mut self, memory: u64) -> Result<(), Broken> {
+        let too_large = |(id, job): (JobId, &Job)| match job.work {
+            Work::Batch { sizes, .. } if !self.fits_whole(sizes.last, memory) => Some((id, sizes)),
+            _ => None,
+        };
+        for (id, sizes) in self.jobs.waiting().filter_map(too_large).collect::<Vec<_>>() {
+            self.jobs.remove(id)?;
+            self.backlog.put_back(&self.spec.sizes, sizes);
+        }
+        Ok(())
     }
 }

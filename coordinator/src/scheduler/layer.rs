@@ -1,51 +1,60 @@
 //! The index of a layer, and how key ranges are cut from it.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use ntown_common::span::Span;
 
 use crate::model::ChunkRef;
+
+/// The work of a state with a given key, where a usual one takes 1.
+pub(super) type Effort<'a> = &'a dyn Fn(u64) -> f64;
 
 pub(super) struct Layer {
     /// By first key. Chunks of different tasks overlap.
     chunks: Vec<ChunkRef>,
     /// The largest key in each chunk or any before it.
     reach: Vec<u64>,
+    /// The effort of each chunk.
+    efforts: Vec<f64>,
+    pub effort: f64,
     pub states: u64,
     pub bytes: u64,
     /// The keys that no job covers yet. Ranges are cut only when a worker asks.
     pub uncut: VecDeque<Span>,
-    pub uncut_states: u64,
+    pub uncut_effort: f64,
 }
 
 impl Layer {
     /// `finished` ascends.
-    pub(super) fn new(mut chunks: Vec<ChunkRef>, finished: &[Span]) -> Layer {
+    pub(super) fn new(mut chunks: Vec<ChunkRef>, finished: &[Span], effort: Effort) -> Layer {
         chunks.sort_by_key(|chunk| chunk.first_key);
         let running_max = |most: &mut u64, chunk: &ChunkRef| {
             *most = chunk.last_key.max(*most);
             Some(*most)
         };
+        let of_chunk = |chunk: &ChunkRef| {
+            chunk.states as f64 * effort(chunk.first_key).midpoint(effort(chunk.last_key))
+        };
+        let efforts: Vec<f64> = chunks.iter().map(of_chunk).collect();
         let mut layer = Layer {
             reach: chunks.iter().scan(0, running_max).collect(),
+            effort: efforts.iter().sum(),
             states: chunks.iter().map(|chunk| chunk.states).sum(),
             bytes: chunks.iter().map(|chunk| chunk.place.length).sum(),
             uncut: Span::ALL.without(finished.iter().copied()).into(),
-            uncut_states: 0,
+            uncut_effort: 0.0,
             chunks,
+            efforts,
         };
-        layer.uncut_states = layer
-            .uncut
-            .iter()
-            .flat_map(|&gap| layer.starting_in(gap))
-            .map(|chunk| chunk.states)
-            .sum();
+        let uncut = layer.uncut.iter().flat_map(|&gap| &layer.efforts[layer.starting_in(gap)]);
+        layer.uncut_effort = uncut.sum();
         layer
     }
 
-    fn starting_in(&self, keys: Span) -> &[ChunkRef] {
+    fn starting_in(&self, keys: Span) -> Range<usize> {
         let start = self.chunks.partition_point(|chunk| chunk.first_key < keys.first);
-        &self.chunks[start..self.chunks.partition_point(|chunk| chunk.first_key <= keys.last)]
+        start..self.chunks.partition_point(|chunk| chunk.first_key <= keys.last)
     }
 
     /// Every chunk that may hold one of `keys`.
@@ -57,28 +66,28 @@ impl Layer {
             .filter(move |chunk| chunk.last_key >= keys.first)
     }
 
-    /// Takes the next range, which ends once it has about that many states or bytes. Returns it
-    /// with its states.
-    pub(super) fn cut(&mut self, most_states: u64, most_bytes: u64) -> Option<(Span, u64)> {
+    /// Takes the next range, which ends once it has about that much effort or that many bytes.
+    /// Returns it with its effort.
+    pub(super) fn cut(&mut self, most_effort: f64, most_bytes: u64) -> Option<(Span, f64)> {
         let mut keys = self.uncut.pop_front()?;
         // Chunks that start before the range and reach into it are part of its input too.
         let earlier = self.input(keys).take_while(|chunk| chunk.first_key < keys.first);
         let most_bytes = most_bytes.saturating_sub(earlier.map(|chunk| chunk.place.length).sum());
-        let (mut states, mut bytes, mut next_key) = (0, 0, None);
-        for group in self.starting_in(keys).chunk_by(|a, b| a.first_key == b.first_key) {
-            if bytes > 0 && (states >= most_states || bytes >= most_bytes) {
-                next_key = Some(group[0].first_key);
+        let (mut effort, mut bytes, mut last_start) = (0.0, 0, None);
+        for index in self.starting_in(keys) {
+            let (start, is_full) =
+                (self.chunks[index].first_key, effort >= most_effort || bytes >= most_bytes);
+            if is_full && last_start.is_some_and(|last| last < start) {
+                self.uncut.push_front(Span::new(start, keys.last));
+                keys.last = start - 1;
                 break;
             }
-            states += group.iter().map(|chunk| chunk.states).sum::<u64>();
-            bytes += group.iter().map(|chunk| chunk.place.length).sum::<u64>();
+            effort += self.efforts[index];
+            bytes += self.chunks[index].place.length;
+            last_start = Some(start);
         }
-        if let Some(next_key) = next_key {
-            self.uncut.push_front(Span::new(next_key, keys.last));
-            keys.last = next_key - 1;
-        }
-        self.uncut_states -= states;
-        Some((keys, states))
+        self.uncut_effort = (self.uncut_effort - effort).max(0.0);
+        Some((keys, effort))
     }
 }
 
@@ -100,14 +109,15 @@ mod tests {
                 .map(chunk)
                 .into(),
             &[],
+            &|_| 1.0,
         );
-        let ranges: Vec<_> = std::iter::from_fn(|| layer.cut(100, u64::MAX)).collect();
+        let ranges: Vec<_> = std::iter::from_fn(|| layer.cut(100.0, u64::MAX)).collect();
         assert_eq!(
             ranges,
             [
-                (Span::new(0, 8), 101),
-                (Span::new(9, (1 << 40) - 1), 100),
-                (Span::new(1 << 40, u64::MAX), 3)
+                (Span::new(0, 8), 101.0),
+                (Span::new(9, (1 << 40) - 1), 100.0),
+                (Span::new(1 << 40, u64::MAX), 3.0)
             ]
         );
         assert_eq!(
@@ -125,8 +135,8 @@ mod tests {
             place: Place::inline("x".into()),
         };
         let chunks = [(0, 99), (1, 99)].into_iter().chain((2..20).map(|key| (key, key)));
-        let mut layer = Layer::new(chunks.map(chunk).collect(), &[]);
-        while let Some((keys, _)) = layer.cut(u64::MAX, 4) {
+        let mut layer = Layer::new(chunks.map(chunk).collect(), &[], &|_| 1.0);
+        while let Some((keys, _)) = layer.cut(f64::MAX, 4) {
             assert!(layer.input(keys).count() <= 4, "{keys:?}");
         }
     }

@@ -1,59 +1,60 @@
 //! The scheduler: a state machine with no socket, clock or disk.
 //!
-//! [`Scheduler::step`] takes the time and an event, and returns what to store and what to send.
-//! Messages need not wait for the store: whatever a crash forgets is simply computed again.
+//! [`Scheduler::step`] takes the time and an [`Event`], and returns what to store and what to
+//! send. Messages need not wait for the store: whatever a crash forgets is simply computed again.
 //!
-//! A run is cut into *parts*, which advance independently. A part is either a batch of small sizes
-//! that one task solves whole, or one search that goes layer by layer. Its *jobs* are key ranges
-//! that tile the current layer. A job is *leased* to a worker, or to two if the first is slow, and
-//! only the first output that arrives counts.
+//! A *run* is a set of sizes. Small ones go in *batches*, which one task solves whole. A large one
+//! becomes a *part*, which is spread over tasks: a *sweep* by the key ranges of its layers, and a
+//! *search* by the parcels in its pool. A batch, range or parcel that has been cut for a worker is
+//! a *job*. A job is *leased* to one worker, or to two if the first is slow, and only the first
+//! output that arrives counts. docs/architecture.md follows a run through all this.
+//!
+//! | Files | Their job |
+//! |---|---|
+//! | `event`, `tuning` | What goes in and comes out, and every number that is a choice |
+//! | `run`, `backlog`, `part`, `sweep`, `layer`, `pool`, `jobs`, `leases`, `workers` | The state |
+//! | `control`, `recovery`, `sessions` | Events of clients, of the store, and of workers |
+//! | `reports`, `setbacks` | The two ways in which a task is heard from |
+//! | `dispatch`, `sizing`, `task` | What a free thread gets, how much of it, and the message |
+//! | `sharing`, `spare` | What is done for threads that find no work |
+//! | `progress`, `invariants` | What people are told, and what tests check |
 
+mod backlog;
 mod control;
 mod dispatch;
+mod event;
 mod invariants;
+mod jobs;
 mod layer;
-mod outcomes;
+mod leases;
 mod part;
+mod pool;
 mod progress;
+mod recovery;
+mod reports;
 mod run;
 mod sessions;
+mod setbacks;
+mod sharing;
+mod sizing;
 mod spare;
+mod sweep;
+mod task;
+mod tuning;
 mod workers;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ntown_common::pb::{self, coordinator_message::Kind};
+use ntown_common::pb::{RunState, coordinator_message::Kind};
 
-use crate::model::{Change, LeaseId, PartKey, RunId, WorkerId};
-pub use control::{Action, Refusal};
-pub use outcomes::{Assignment, Output};
-use part::Part;
+use crate::model::{Change, LeaseId, RunId};
+use event::OrBroken;
+pub use event::{Action, Broken, Effects, Event, Outcome, Refusal, Setback};
+use leases::{Lease, Leases};
+pub use reports::{Assignment, Report};
 use run::Run;
+pub use tuning::Config;
 use workers::Workers;
-
-/// This many of the oldest running runs share the workers. Later ones queue.
-const MAX_SERVED_RUNS: usize = 16;
-
-/// Times are in seconds.
-#[derive(Clone, Copy, Debug)]
-pub struct Config {
-    /// How long a task should take at most, where its states allow it.
-    pub task_seconds: f64,
-    /// A worker that is silent for this long is lost.
-    pub worker_timeout: f64,
-    /// A task that makes no progress for this long is taken back.
-    pub stall_timeout: f64,
-    /// The most tasks at once that move bulk data.
-    pub max_transfers: usize,
-}
-
-#[derive(Default)]
-pub struct Effects {
-    pub changes: Vec<Change>,
-    pub messages: Vec<(WorkerId, Kind)>,
-    /// Their sessions are to be closed.
-    pub dropped: Vec<WorkerId>,
-}
 
 /// Counts since the scheduler started.
 #[derive(Clone, Copy, Default)]
@@ -64,34 +65,45 @@ pub struct Totals {
     pub workers_lost: u64,
 }
 
-struct Lease {
-    part: PartKey,
-    /// The job's first key. `None` for a task that only prepares.
-    job: Option<u64>,
-    worker: WorkerId,
-    started: f64,
-    expected_seconds: f64,
-    progress: u64,
-    progressed_at: f64,
-    hurried: bool,
-    transfers: bool,
+#[derive(Default)]
+struct Runs {
+    by_id: BTreeMap<RunId, Run>,
+    last_id: RunId,
+    running: BTreeSet<RunId>,
+    /// The running runs that get workers.
+    served: Vec<RunId>,
+    /// Those whose status has changed in this step.
+    changed: BTreeSet<RunId>,
+}
+
+impl Runs {
+    fn get(&self, id: RunId) -> Result<&Run, Broken> {
+        self.by_id.get(&id).or_broken("a run is missing")
+    }
+
+    fn get_mut(&mut self, id: RunId) -> Result<&mut Run, Broken> {
+        self.by_id.get_mut(&id).or_broken("a run is missing")
+    }
+}
+
+/// Leases, jobs, parcels and packs count up from a random start, so that none matches one from
+/// before a restart.
+struct Ids(u64);
+
+impl Ids {
+    fn fresh(&mut self) -> u64 {
+        self.0 += 1;
+        self.0
+    }
 }
 
 pub struct Scheduler {
     config: Config,
     now: f64,
-    runs: BTreeMap<RunId, Run>,
-    last_run: RunId,
-    running: BTreeSet<RunId>,
-    /// The running runs that get workers.
-    served: Vec<RunId>,
-    /// Runs whose status has changed in this step.
-    changed: BTreeSet<RunId>,
+    runs: Runs,
     workers: Workers,
-    leases: BTreeMap<LeaseId, Lease>,
-    transfers: usize,
-    /// Leases and packs count up from a random start, so none matches one from before a restart.
-    last_id: u64,
+    leases: Leases,
+    ids: Ids,
     /// Why the store takes no output.
     blocked: Option<String>,
     totals: Totals,
@@ -104,116 +116,111 @@ impl Scheduler {
         Scheduler {
             config,
             now: 0.0,
-            runs: BTreeMap::new(),
-            last_run: 0,
-            running: BTreeSet::new(),
-            served: Vec::new(),
-            changed: BTreeSet::new(),
+            runs: Runs::default(),
             workers: Workers::default(),
-            leases: BTreeMap::new(),
-            transfers: 0,
-            last_id: seed >> 1,
+            leases: Leases::default(),
+            ids: Ids(seed >> 1),
             blocked: None,
             totals: Totals::default(),
             effects: Effects::default(),
         }
     }
 
-    /// Applies an event at time `now`, and hands out whatever work that frees.
-    pub fn step<T>(&mut self, now: f64, event: impl FnOnce(&mut Scheduler) -> T) -> (T, Effects) {
+    /// Applies an event at time `now`, and hands out whatever work that frees. After an error, the
+    /// scheduler must not be used again.
+    pub fn step(&mut self, now: f64, event: Event) -> Result<(Outcome, Effects), Broken> {
         self.now = now;
-        let answer = event(self);
-        self.dispatch();
-        for id in std::mem::take(&mut self.changed) {
-            self.effects
-                .changes
-                .extend(self.runs.get(&id).map(|run| Change::Status(id, run.status.clone())));
+        let outcome = self.apply(event)?;
+        self.dispatch()?;
+        self.ask_for_parcels()?;
+        for id in std::mem::take(&mut self.runs.changed) {
+            let status = self.runs.by_id.get(&id).map(|run| run.status.clone());
+            self.effects.changes.extend(status.map(|status| Change::Status(id, status)));
         }
-        (answer, std::mem::take(&mut self.effects))
+        Ok((outcome, std::mem::take(&mut self.effects)))
     }
 
-    /// The event of time passing. Send it every few milliseconds while [`Self::is_busy`].
-    pub fn tick(&mut self) {
-        self.expire();
-        self.dispatch();
-        self.use_spare_slots();
-        self.log_progress();
+    fn apply(&mut self, event: Event) -> Result<Outcome, Broken> {
+        match event {
+            Event::Tick => self.tick(),
+            Event::Recover(stored) => self.recover(stored),
+            Event::Submit(header) => self.submit(header),
+            Event::Control(run, action) => self.control(run, action),
+            Event::SingleOut(spec) => Ok(self.single_out(&spec)),
+            Event::Join { hello, address } => Ok(self.join(hello, address)),
+            Event::Heartbeat(worker, heartbeat) => Ok(self.heartbeat(worker, &heartbeat)),
+            Event::Leave(worker) => self.remove_worker(worker, None),
+            Event::Lose(worker, cause) => self.remove_worker(worker, Some(&cause)),
+            Event::Report(lease, report) => self.take_report(lease, report),
+            Event::Setback(lease, setback) => self.take_setback(lease, setback),
+            Event::DiskBlocked(cause) => Ok(self.set_blocked(Some(cause))),
+            Event::DiskFree => Ok(self.set_blocked(None)),
+        }
     }
 
-    pub(crate) fn is_busy(&self) -> bool {
-        !self.leases.is_empty()
+    fn tick(&mut self) -> Result<Outcome, Broken> {
+        self.expire()?;
+        self.dispatch()?;
+        self.use_spare_threads()?;
+        self.make_way()?;
+        self.log_progress()?;
+        Ok(Outcome::Done)
+    }
+
+    /// Whether it needs a tick every few milliseconds.
+    pub fn is_busy(&self) -> bool {
+        self.leases.all().len() > 0
     }
 
     pub fn totals(&self) -> Totals {
         self.totals
     }
 
-    fn fresh_id(&mut self) -> u64 {
-        self.last_id += 1;
-        self.last_id
-    }
-
-    fn part(&self, key: PartKey) -> Option<(&Run, &Part)> {
-        let run = self.runs.get(&key.run)?;
-        Some((run, run.parts.get(&key.first_size)?))
-    }
-
-    fn part_mut(&mut self, key: PartKey) -> Option<&mut Part> {
-        self.runs.get_mut(&key.run)?.parts.get_mut(&key.first_size)
-    }
-
     /// Chooses the runs to serve, after a change to the runs or the workers.
     fn choose_served(&mut self) {
-        let has_worker =
-            |id: &RunId| self.workers.all().any(|worker| worker.can_do(&self.runs[id]));
-        self.served =
-            self.running.iter().copied().filter(has_worker).take(MAX_SERVED_RUNS).collect();
+        let has_worker = |id: &RunId| {
+            self.runs.by_id.get(id).is_some_and(|run| self.workers.all().any(|one| one.can_do(run)))
+        };
+        let running = self.runs.running.iter().copied();
+        self.runs.served = running.filter(has_worker).take(tuning::MAX_SERVED_RUNS).collect();
     }
 
     /// Ends a lease. Its job waits for another worker, unless one has it already.
-    fn release(&mut self, id: LeaseId) -> Option<Lease> {
-        let lease = self.leases.remove(&id)?;
-        self.transfers -= usize::from(lease.transfers);
-        self.workers.free_slot(lease.worker, id);
-        let run = self.runs.get_mut(&lease.part.run)?;
-        run.leases -= 1;
-        run.parts.get_mut(&lease.part.first_size)?.release(id, lease.job);
-        run.note_offer(lease.part.first_size);
-        Some(lease)
+    fn release(&mut self, id: LeaseId) -> Result<Lease, Broken> {
+        let lease = self.leases.remove(id).or_broken("a lease is released twice")?;
+        self.workers.free_thread(lease.worker, id);
+        self.runs.get_mut(lease.run)?.jobs.release(lease.job, id)?;
+        Ok(lease)
     }
 
     /// Ends a lease and tells its worker.
-    fn revoke(&mut self, id: LeaseId) -> Option<Lease> {
+    fn revoke(&mut self, id: LeaseId) -> Result<Lease, Broken> {
         let lease = self.release(id)?;
         self.effects.messages.push((lease.worker, Kind::Revoke(id)));
-        Some(lease)
+        Ok(lease)
     }
 
-    fn revoke_where(&mut self, doomed: impl Fn(&Lease) -> bool) {
-        let ids: Vec<LeaseId> =
-            self.leases.iter().filter(|(_, lease)| doomed(lease)).map(|(&id, _)| id).collect();
-        for id in ids {
-            self.revoke(id);
-        }
+    fn revoke_where(&mut self, doomed: impl Fn(&Lease) -> bool) -> Result<(), Broken> {
+        self.leases.ids_where(doomed).into_iter().try_for_each(|id| self.revoke(id).map(drop))
     }
 
-    fn set_state(&mut self, id: RunId, state: pb::RunState, failure: String) {
-        if state == pb::RunState::Running {
-            self.running.insert(id);
+    fn set_state(&mut self, id: RunId, state: RunState, failure: String) -> Result<(), Broken> {
+        if state == RunState::Running {
+            self.runs.running.insert(id);
         } else {
-            self.running.remove(&id);
-            self.revoke_where(|lease| lease.part.run == id);
+            self.runs.running.remove(&id);
+            self.revoke_where(|lease| lease.run == id)?;
         }
         // A newcomer starts level with the others, or it would shut them out until it caught up.
-        let level =
-            self.served.iter().map(|other| self.runs[other].served_seconds).reduce(f64::min);
-        if let Some(run) = self.runs.get_mut(&id) {
-            run.status.set_state(state);
-            run.status.failure = failure;
-            run.served_seconds = level.unwrap_or(0.0);
-            run.meter.restart(self.now, run.status.states);
-        }
-        self.changed.insert(id);
+        let served = self.runs.served.iter().filter_map(|other| self.runs.by_id.get(other));
+        let level = served.map(|other| other.served_seconds).reduce(f64::min);
+        let run = self.runs.get_mut(id)?;
+        run.status.set_state(state);
+        run.status.failure = failure;
+        run.served_seconds = level.unwrap_or(0.0);
+        run.meter.restart(self.now, run.status.states);
+        self.runs.changed.insert(id);
         self.choose_served();
+        Ok(())
     }
 }

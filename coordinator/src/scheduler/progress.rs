@@ -1,16 +1,27 @@
 //! What clients and the log are told about runs and workers.
 
+use std::sync::Arc;
+
 use ntown_common::pb::{self, RunState};
+use ntown_common::report::cost_to_pb;
+use ntown_common::spec::RunSpec;
+use ntown_solver::engine::{Outlook, Style};
 use tracing::{info, warn};
 
+use super::jobs::Work;
+use super::part::{Part, PartState};
+use super::pool::together;
 use super::run::Run;
-use super::{MAX_SERVED_RUNS, Scheduler};
+use super::tuning::MAX_SERVED_RUNS;
+use super::{Broken, OrBroken, Scheduler};
 use crate::model::RunId;
 
 /// A run's first progress line comes soon, and later ones at ever longer intervals.
 const LOG_SECONDS: [f64; 2] = [2.0, 30.0];
 /// The rate of states is taken over one to two of these.
 const RATE_SECONDS: f64 = 5.0;
+/// However long a size has taken, at least this share of that time is taken to be left.
+const LEAST_LEFT: f64 = 0.1;
 
 #[derive(Default)]
 pub(super) struct Meter {
@@ -38,13 +49,18 @@ impl Meter {
 
 impl Scheduler {
     pub fn run_ids(&self) -> Vec<RunId> {
-        self.runs.keys().copied().collect()
+        self.runs.by_id.keys().copied().collect()
+    }
+
+    pub(crate) fn spec(&self, id: RunId) -> Option<Arc<RunSpec>> {
+        self.runs.by_id.get(&id).map(|run| run.spec.clone())
     }
 
     pub fn describe(&self, id: RunId) -> Option<pb::Run> {
-        let run = self.runs.get(&id)?;
+        let run = self.runs.by_id.get(&id)?;
         let (status, running) = (&run.status, run.status.state() == RunState::Running);
-        let layer = run.layered.first().map(|first| &run.parts[first]);
+        let (layer, progress) =
+            run.parts.values().next().map(|part| run.describe_part(part)).unzip();
         Some(pb::Run {
             id,
             name: run.header.name.clone(),
@@ -60,17 +76,13 @@ impl Scheduler {
             states: status.states,
             states_per_second: if running { run.meter.rate(self.now, status.states) } else { 0.0 },
             tasks_done: status.tasks_done,
-            tasks_running: run.leases as u64,
-            tasks_waiting: run.tasks_waiting(self.config.task_seconds),
+            tasks_running: run.jobs.leases() as u64,
+            tasks_waiting: run.tasks_waiting(&self.config),
             tasks_retried: status.tasks_retried,
             work_seconds: status.work_seconds,
             submitted_at: run.header.submitted_at,
-            layer: layer.map(|part| pb::Layer {
-                n: part.sizes.last,
-                index: part.index,
-                states: part.layer.states,
-                bytes: part.layer.bytes,
-            }),
+            layer,
+            progress,
             store: 0,
         })
     }
@@ -89,37 +101,41 @@ impl Scheduler {
     fn wait_of(&self, id: RunId, run: &Run) -> Option<String> {
         Some(match &self.blocked {
             Some(cause) => format!("waiting for the disk: {cause}"),
-            None if self.served.contains(&id) => return None,
-            None if self.workers.slots == 0 => {
+            None if self.runs.served.contains(&id) => return None,
+            None if self.workers.threads == 0 => {
                 "waiting for workers: start some with `ntown worker`".into()
             }
             None if self.workers.all().any(|worker| worker.can_do(run)) => {
                 format!("waiting for one of {MAX_SERVED_RUNS} earlier runs to end")
             }
-            None if self.workers.all().all(|worker| worker.info.memory < run.memory) => {
+            None if self.workers.all().all(|worker| worker.info.memory < run.least_memory()) => {
                 format!(
                     "waiting for a worker with --memory {}M or more",
-                    run.memory.div_ceil(1 << 20)
+                    run.least_memory().div_ceil(1 << 20)
                 )
             }
             None => format!(
                 "waiting for a worker whose build has encoding {} of {}",
-                run.profile.encoding, run.spec.method
+                run.spec.algorithm().profile().encoding,
+                run.spec.algorithm().profile().name
             ),
         })
     }
 
-    pub(super) fn log_progress(&mut self) {
-        let oldest =
-            self.running.iter().take(2 * MAX_SERVED_RUNS).filter(|id| !self.served.contains(id));
-        for id in oldest.chain(&self.served).copied().collect::<Vec<_>>() {
-            self.log_run(id);
-        }
+    pub(super) fn log_progress(&mut self) -> Result<(), Broken> {
+        let oldest = self
+            .runs
+            .running
+            .iter()
+            .take(2 * MAX_SERVED_RUNS)
+            .filter(|id| !self.runs.served.contains(id));
+        let ids: Vec<RunId> = oldest.chain(&self.runs.served).copied().collect();
+        ids.into_iter().try_for_each(|id| self.log_run(id))
     }
 
-    fn log_run(&mut self, id: RunId) -> Option<()> {
-        let (now, wait) = (self.now, self.wait_of(id, self.runs.get(&id)?));
-        let Run { meter, status, .. } = self.runs.get_mut(&id)?;
+    fn log_run(&mut self, id: RunId) -> Result<(), Broken> {
+        let (now, wait) = (self.now, self.wait_of(id, self.runs.get(id)?));
+        let Run { meter, status, .. } = self.runs.get_mut(id)?;
         if now - meter.marks[1].0 >= RATE_SECONDS {
             meter.marks = [meter.marks[1], (now, status.states)];
         }
@@ -129,12 +145,14 @@ impl Scheduler {
         let (due, news) = (now >= meter.log_at, wait.is_some() && wait != meter.logged_wait);
         meter.logged_wait.clone_from(&wait);
         if !due && !news {
-            return None;
+            return Ok(());
         }
         meter.log_interval =
             if news { LOG_SECONDS[1] } else { (1.5 * meter.log_interval).min(LOG_SECONDS[1]) };
         meter.log_at = now + meter.log_interval;
-        let run = self.describe(id)?;
+        let run = self.describe(id).or_broken("a running run is missing")?;
+        let progress = run.progress.as_ref();
+        let known = |cost_x3: &&String| !cost_x3.is_empty();
         match wait {
             Some(wait) => warn!(run = id, "run is {wait}"),
             None => info!(
@@ -144,12 +162,61 @@ impl Scheduler {
                 n = run.layer.map(|layer| layer.n),
                 layer = run.layer.map(|layer| layer.index),
                 layer_states = run.layer.map(|layer| layer.states),
+                phase = progress.map(|progress| &progress.phase),
+                best_x3 = progress.map(|progress| &progress.best_x3).filter(known),
+                bound_x3 = progress.map(|progress| &progress.bound_x3).filter(known),
                 states = run.states,
                 states_per_second = run.states_per_second as u64,
                 tasks = run.tasks_running,
                 "progress"
             ),
         }
-        Some(())
+        Ok(())
+    }
+}
+
+impl Run {
+    pub(super) fn describe_part(&self, part: &Part) -> (pb::Layer, pb::SizeProgress) {
+        let (n, worked) = (part.sizes.last, part.work_seconds);
+        let best_x3 = part.leaders.cost_x3(n, self.spec.objectives[0]);
+        // After a restart, the work of a run's only part is still known.
+        let worked = if self.status.settled == 0 && self.parts.len() == 1 {
+            self.status.work_seconds
+        } else {
+            worked
+        };
+        let left = (self.seconds_for(n) - worked).max(LEAST_LEFT * worked);
+        let done = worked / (worked + left).max(f64::MIN_POSITIVE);
+        let progress =
+            pb::SizeProgress { best_x3: cost_to_pb(best_x3), done, ..Default::default() };
+        match &part.state {
+            PartState::Sweep(sweep) => {
+                let (index, states, bytes) = (sweep.index, sweep.layer.states, sweep.layer.bytes);
+                let phase = if index == 0 { "preparing".into() } else { format!("layer {index}") };
+                (pb::Layer { n, index, states, bytes }, pb::SizeProgress { phase, ..progress })
+            }
+            PartState::Search(pool) => {
+                let held =
+                    self.jobs.of_part(part.sizes.first).filter_map(|(_, job)| match job.work {
+                        Work::Parcels { outlook, .. } => Some(outlook),
+                        _ => None,
+                    });
+                let open = pool.untaken().map(|parcel| parcel.outlook()).chain(held);
+                let Outlook { bound_x3, boxes } = open.reduce(together).unwrap_or_default();
+                let bound_x3 =
+                    Some(bound_x3.min(best_x3.unwrap_or(u128::MAX))).filter(|&it| it > 0);
+                let (index, pieces) =
+                    (pool.stage().unwrap_or(0), pool.all().flat_map(|it| &it.pieces));
+                let phase = match self.spec.algorithm().style() {
+                    Style::Search(search) => search.phase(index).into(),
+                    Style::Sweep(_) => String::new(),
+                };
+                let bound_x3 = cost_to_pb(bound_x3);
+                (
+                    pb::Layer { n, index, states: boxes, bytes: pieces.map(|it| it.length).sum() },
+                    pb::SizeProgress { phase, bound_x3, open_boxes: boxes, ..progress },
+                )
+            }
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The connected workers and their free slots.
+//! The connected workers and their free threads.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
@@ -6,10 +6,9 @@ use std::ops::Bound;
 use ntown_common::pb;
 
 use super::run::Run;
+use super::tuning::RESTS;
+use super::{Broken, OrBroken};
 use crate::model::{LeaseId, WorkerId};
-
-/// As a multiple of `task_seconds`.
-const LONGEST_REST: f64 = 60.0;
 
 pub(super) struct Worker {
     /// Its name, threads, memory and counters.
@@ -27,25 +26,26 @@ pub(super) struct Worker {
 
 impl Worker {
     pub(super) fn can_do(&self, run: &Run) -> bool {
-        self.info.memory >= run.memory
-            && self.encodings.get(run.profile.name) == Some(&run.profile.encoding)
+        let profile = run.spec.algorithm().profile();
+        self.encodings.get(profile.name) == Some(&profile.encoding)
+            && self.info.memory >= run.least_memory()
     }
 
     /// Keeps a broken worker from taking, and spoiling, one task after another.
     pub(super) fn strike(&mut self, now: f64, task_seconds: f64) {
-        self.strikes = (self.strikes + 1).min(20);
+        self.strikes = self.strikes.saturating_add(1);
         if self.strikes > 1 {
             self.rests_until =
-                now + task_seconds * (2f64.powi(self.strikes) / 40.0).min(LONGEST_REST);
+                now + task_seconds * (RESTS[0] * 2f64.powi(self.strikes - 2)).min(RESTS[1]);
         }
     }
 
-    pub(super) fn free_slots(&self) -> usize {
+    pub(super) fn free_threads(&self) -> usize {
         self.info.threads as usize - self.leases.len()
     }
 }
 
-/// A worker with a free slot, ordered by how many tasks it has.
+/// A worker with a free thread, ordered by how many tasks it has.
 pub(super) type Vacancy = (usize, WorkerId);
 
 #[derive(Default)]
@@ -53,14 +53,14 @@ pub(super) struct Workers {
     by_id: BTreeMap<WorkerId, Worker>,
     vacancies: BTreeSet<Vacancy>,
     last_id: WorkerId,
-    pub slots: usize,
+    pub threads: usize,
 }
 
 impl Workers {
     pub(super) fn add(&mut self, mut worker: Worker) -> WorkerId {
         self.last_id += 1;
         worker.info.id = self.last_id;
-        self.slots += worker.info.threads as usize;
+        self.threads += worker.info.threads as usize;
         self.vacancies.insert((0, self.last_id));
         self.by_id.insert(self.last_id, worker);
         self.last_id
@@ -68,7 +68,7 @@ impl Workers {
 
     pub(super) fn remove(&mut self, id: WorkerId) -> Option<Worker> {
         let worker = self.by_id.remove(&id)?;
-        self.slots -= worker.info.threads as usize;
+        self.threads -= worker.info.threads as usize;
         self.vacancies.remove(&(worker.leases.len(), id));
         Some(worker)
     }
@@ -77,12 +77,17 @@ impl Workers {
         self.by_id.values()
     }
 
-    pub(super) fn get(&self, id: WorkerId) -> Option<&Worker> {
-        self.by_id.get(&id)
+    /// For an id from a session, whose worker may be gone.
+    pub(super) fn find_mut(&mut self, id: WorkerId) -> Option<&mut Worker> {
+        self.by_id.get_mut(&id)
     }
 
-    pub(super) fn get_mut(&mut self, id: WorkerId) -> Option<&mut Worker> {
-        self.by_id.get_mut(&id)
+    pub(super) fn get(&self, id: WorkerId) -> Result<&Worker, Broken> {
+        self.by_id.get(&id).or_broken("a worker is missing")
+    }
+
+    pub(super) fn get_mut(&mut self, id: WorkerId) -> Result<&mut Worker, Broken> {
+        self.find_mut(id).or_broken("a worker is missing")
     }
 
     /// The next vacancy. A worker that takes a task comes up again later in the order.
@@ -100,11 +105,11 @@ impl Workers {
         vacant.filter(move |worker| now >= worker.rests_until && worker.can_do(run))
     }
 
-    pub(super) fn take_slot(&mut self, id: WorkerId, lease: LeaseId) {
+    pub(super) fn take_thread(&mut self, id: WorkerId, lease: LeaseId) {
         self.change_leases(id, |leases| leases.insert(lease));
     }
 
-    pub(super) fn free_slot(&mut self, id: WorkerId, lease: LeaseId) {
+    pub(super) fn free_thread(&mut self, id: WorkerId, lease: LeaseId) {
         self.change_leases(id, |leases| leases.remove(&lease));
     }
 
@@ -112,7 +117,7 @@ impl Workers {
         let Some(worker) = self.by_id.get_mut(&id) else { return };
         self.vacancies.remove(&(worker.leases.len(), id));
         change(&mut worker.leases);
-        if worker.free_slots() > 0 {
+        if worker.free_threads() > 0 {
             self.vacancies.insert((worker.leases.len(), id));
         }
     }

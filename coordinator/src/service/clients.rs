@@ -90,8 +90,9 @@ impl Coordinator for Clients {
                 else {
                     return Ok(());
                 };
-                for optimum in leaders.optima().filter(|optimum| optimum.n() >= from_n) {
-                    for message in to_messages(optimum, with_shapes) {
+                for leader in leaders.all().filter(|leader| leader.n >= from_n) {
+                    let messages = to_messages(leader, with_shapes);
+                    for message in messages.map_err(|error| Status::data_loss(error.to_string()))? {
                         feed.send(message).await?;
                     }
                 }

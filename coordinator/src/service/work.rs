@@ -15,6 +15,7 @@ use tonic::{Request, Response, Status, Streaming};
 
 use super::{Stream, blocking, stream};
 use crate::model::WorkerId;
+use crate::scheduler::Event;
 use crate::{Engine, Upload};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(10);
@@ -53,12 +54,13 @@ impl work_server::Work for Work {
             let _ = (&while_joined, sender.send(Some(kind)));
         });
         let (engine, worker) = (self.0.clone(), self.0.join(hello, address, mailbox));
+        let worker = worker.ok_or_else(|| Status::unavailable("the coordinator is stopping"))?;
         tokio::spawn(async move {
-            if let Some(cause) = dropped
+            if let Some(last) = dropped
                 .run_until_cancelled(listen(&engine, worker, inbox, || drop(answers.send(None))))
                 .await
             {
-                engine.step(|scheduler| scheduler.lose(worker, cause));
+                engine.step(last);
             }
         });
         Ok(Response::new(Box::pin(
@@ -126,28 +128,23 @@ fn check(hello: &pb::Hello) -> Result<(), Status> {
     }
 }
 
-/// Handles a worker's messages. Returns why it was lost, or `None` if it left on request.
+/// Handles a worker's messages. Returns the event that ends its session.
 async fn listen(
     engine: &Engine,
     worker: WorkerId,
     mut inbox: Streaming<pb::WorkerMessage>,
     answer: impl Fn(),
-) -> Option<&'static str> {
+) -> Event {
     while let Ok(Some(message)) = inbox.message().await {
         match message.kind {
             Some(Kind::Heartbeat(heartbeat)) => {
-                engine.step(|scheduler| scheduler.heartbeat(worker, &heartbeat));
+                engine.step(Event::Heartbeat(worker, heartbeat));
                 answer();
             }
-            Some(Kind::Failed(failed)) if failed.interrupted => {
-                engine.step(|scheduler| scheduler.interrupted(failed.lease, &failed.reason));
-            }
-            Some(Kind::Failed(failed)) => {
-                engine.step(|scheduler| scheduler.fail(failed.lease, &failed.reason));
-            }
-            Some(Kind::Leaving(_)) => return None,
+            Some(Kind::Failed(failed)) => drop(engine.step(failed.into())),
+            Some(Kind::Leaving(_)) => return Event::Leave(worker),
             Some(Kind::Hello(_)) | None => {}
         }
     }
-    Some("its connection closed")
+    Event::Lose(worker, "its connection closed".into())
 }

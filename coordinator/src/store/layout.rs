@@ -5,23 +5,25 @@
 //! | `i` | the store's identity, in format 1 only |
 //! | `n` | the last run id |
 //! | `r` run `h` | [`RunHeader`] |
-//! | `r` run `p` size `b` | the best towns of a search |
+//! | `r` run `p` size `b` | the best solutions of a part |
 //! | `r` run `p` size `h` | [`PartHeader`] |
 //! | `r` run `p` size `o` layer key | [`FinishedRange`] |
+//! | `r` run `p` size `q` id | [`ParcelRef`] |
 //! | `r` run `s` | [`RunStatus`] |
-//! | `r` run `z` last first | the optimal towns of a window of sizes |
+//! | `r` run `z` last first | the optimal solutions of a window of sizes |
 //! | `t` | the tally: identity, commit number, last run id and digest |
 //! | `x` run | nothing: the run was deleted, and salvage must not bring it back |
 
 use anyhow::{Context, Result, bail};
 use ntown_common::pb;
-use ntown_common::report::{enter_town, towns_to_pb};
+use ntown_common::report::{solution_from_pb, solutions_to_pb};
 use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
 use ntown_solver::engine::Leaders;
 use prost::Message;
 
 use crate::model::{
-    Change, FinishedRange, PartHeader, PartKey, Recovered, RunHeader, RunId, RunStatus,
+    Change, FinishedRange, ParcelRef, PartHeader, PartKey, Recovered, RunHeader, RunId, RunStatus,
 };
 
 pub(super) const IDENTITY: &[u8] = b"i";
@@ -30,9 +32,9 @@ pub(super) const TALLY: &[u8] = b"t";
 pub(super) const REMOVED: &[u8] = b"x";
 
 #[derive(Clone, PartialEq, Message)]
-struct Towns {
+struct Solutions {
     #[prost(message, repeated, tag = "1")]
-    towns: Vec<pb::Town>,
+    all: Vec<pb::Town>,
 }
 
 /// Removes every key that starts with `key`, and then stores `value` there, if there is one.
@@ -61,15 +63,15 @@ pub(super) fn results_window(key: &[u8]) -> Result<Span> {
 }
 
 pub(super) fn write_leaders(leaders: &Leaders) -> Vec<u8> {
-    Towns { towns: towns_to_pb(leaders).collect() }.encode_to_vec()
+    Solutions { all: solutions_to_pb(leaders).collect() }.encode_to_vec()
 }
 
-pub fn read_leaders(value: &[u8]) -> Result<Leaders> {
+/// Checks each solution against the problem of `spec`.
+pub fn read_leaders(value: &[u8], spec: &RunSpec) -> Result<Leaders> {
     let mut leaders = Leaders::default();
-    Towns::decode(value)?
-        .towns
-        .iter()
-        .try_for_each(|town| enter_town(town, |_, _| true, &mut leaders))?;
+    for claim in Solutions::decode(value)?.all {
+        leaders.offer(solution_from_pb(&claim, spec)?);
+    }
     Ok(leaders)
 }
 
@@ -100,6 +102,10 @@ pub fn writes(change: &Change) -> Vec<Write> {
             range.encode_to_vec(),
         ),
         Change::DropRanges(part, layer) => clear(part_key(part, &[b"o", &layer.to_be_bytes()])),
+        Change::Parcel(part, parcel) => {
+            put(part_key(part, &[b"q", &parcel.id.to_be_bytes()]), parcel.encode_to_vec())
+        }
+        Change::DropParcel(part, id) => clear(part_key(part, &[b"q", &id.to_be_bytes()])),
         Change::DropPart(part) => clear(part_key(part, &[])),
         Change::Settled(run, sizes, leaders) => put(
             run_key(*run, &[b"z", &sizes.last.to_be_bytes(), &sizes.first.to_be_bytes()]),
@@ -128,14 +134,15 @@ pub fn load(store: &mut Recovered, key: &[u8], value: &[u8]) -> Result<()> {
             let (first_size, rest) = number(rest)?;
             let part = run.parts.entry(first_size).or_default();
             match *rest {
-                [b'b'] => part.leaders = read_leaders(value)?,
+                [b'b'] => part.leaders = value.into(),
+                [b'q', ..] => part.parcels.push(ParcelRef::decode(value)?),
                 [b'h'] => part.header = PartHeader::decode(value)?,
                 [b'o', a, b, c, d, ..] => part
                     .ranges
                     .entry(u32::from_be_bytes([a, b, c, d]))
                     .or_default()
                     .push(FinishedRange::decode(value)?),
-                _ => bail!("a key of a search is not known"),
+                _ => bail!("a key of a part is not known"),
             }
         }
         _ => bail!("a key of a run is not known"),

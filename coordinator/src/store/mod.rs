@@ -21,6 +21,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use anyhow::{Context, Result};
 use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
 use ntown_solver::engine::Leaders;
 
 use crate::model::{Change, Recovered, RunId};
@@ -75,10 +76,15 @@ impl Store {
     }
 
     /// The first stored batch of a run's results that reaches size `from_n`, with costs checked.
-    pub fn results(&self, run: RunId, from_n: u64) -> Result<Option<(Span, Leaders)>> {
+    pub fn results(
+        &self,
+        run: RunId,
+        spec: &RunSpec,
+        from_n: u64,
+    ) -> Result<Option<(Span, Leaders)>> {
         let batch =
             self.ledger.read().unwrap_or_else(PoisonError::into_inner).results(run, from_n)?;
-        batch.map(|(sizes, value)| Ok((sizes, layout::read_leaders(&value)?))).transpose()
+        batch.map(|(sizes, value)| Ok((sizes, layout::read_leaders(&value, spec)?))).transpose()
     }
 
     /// The size of the data folder.

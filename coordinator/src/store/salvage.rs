@@ -128,14 +128,11 @@ fn rebuild(
     Some(SalvagedRun { id, name, state, sizes, settled, lost })
 }
 
-/// Whether a record has towns of the right cost for all that is asked within `window`, and no more.
+/// Whether a record has solutions of the right cost for all that is asked within `window`, and no
+/// more.
 fn answers(spec: &RunSpec, window: Span, value: &[u8]) -> bool {
-    let Ok(leaders) = layout::read_leaders(value) else { return false };
-    let wanted = spec.sizes.count_within(window) * spec.objectives.len() as u64;
-    leaders.optima().len() as u64 == wanted
-        && leaders.optima().all(|optimum| {
-            window.contains(optimum.n())
-                && spec.sizes.contains(optimum.n())
-                && spec.objectives.contains(&optimum.objective())
-        })
+    layout::read_leaders(value, spec).is_ok_and(|leaders| {
+        leaders.all().len() as u64 == spec.results_within(window)
+            && leaders.all().all(|leader| window.contains(leader.n))
+    })
 }

@@ -59,6 +59,11 @@ impl Writer {
         watched(&self.publisher, part, work)
     }
 
+    /// Stores nothing more.
+    pub fn fail(&self, cause: String) {
+        fail(&self.publisher, cause);
+    }
+
     pub fn has_failed(&self) -> bool {
         self.durable.borrow().failure.is_some()
     }
@@ -152,6 +157,7 @@ impl Thread {
         for change in &changes {
             match change {
                 Change::Range(_, _, range) => written.extend(packs_of(&range.chunks)),
+                Change::Parcel(_, parcel) => written.extend(parcel.packs()),
                 Change::FreePack(pack) => freed.extend([*pack]),
                 Change::Status(_, status) => ended |= has_ended(status.state()),
                 Change::Deleted(_) => ended = true,

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use bytes::Bytes;
+use ntown_common::spec::RunSpec;
 use ntown_coordinator::layout::{self, Write};
 use ntown_coordinator::model::{Change, PackId, Place, Recovered, RunId};
 use ntown_solver::engine::Leaders;
@@ -70,14 +71,14 @@ impl Disk {
         intact.then(|| Bytes::copy_from_slice(bytes))
     }
 
-    pub fn results(&self, run: RunId) -> Leaders {
+    pub fn results(&self, run: RunId, spec: &RunSpec) -> Leaders {
         let (prefix, _) = layout::results_keys(run, 0);
         let mut all = Leaders::default();
         for (_, value) in self.records.iter().filter(|(key, _)| key.starts_with(&prefix)) {
-            let (batch, before) = (layout::read_leaders(value).unwrap(), all.optima().len());
-            let added = batch.optima().len();
+            let (batch, before) = (layout::read_leaders(value, spec).unwrap(), all.all().len());
+            let added = batch.all().len();
             all.merge(batch);
-            assert_eq!(all.optima().len(), before + added, "a size is stored twice");
+            assert_eq!(all.all().len(), before + added, "a size is stored twice");
         }
         all
     }

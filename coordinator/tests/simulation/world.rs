@@ -1,6 +1,6 @@
 //! One schedule: clients, workers and a coordinator, and all that can go wrong among them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::LazyLock;
 
 use fastrand::Rng;
@@ -9,16 +9,18 @@ use ntown_common::sizes::Sizes;
 use ntown_common::spec::RunSpec;
 use ntown_coordinator::Intake;
 use ntown_coordinator::model::{Change, LeaseId, RunHeader, RunId, WorkerId};
-use ntown_coordinator::scheduler::{Action, Config, Scheduler};
-use ntown_solver::engine::{Goal, Leaders, Unwatched, solve_whole};
+use ntown_coordinator::scheduler::{Action, Config, Event, Outcome, Scheduler, Setback};
+use ntown_solver::engine::{Goal, Leader, Leaders, Unwatched, solve_whole};
 use ntown_solver::{Method, Objective};
-use ntown_worker::{Pool, Workspace, execute_offline};
+use ntown_worker::{Control, Pool, Workspace, execute_offline};
 
 use crate::disk::Disk;
 
 /// The schedules must reach each of these, or they test less than they claim.
-pub const NOTABLE: [&str; 10] = [
+pub const NOTABLE: [&str; 14] = [
+    "better cost",
     "crash in a layer",
+    "crash in a search",
     "crash with unflushed work",
     "damaged chunk",
     "failed run",
@@ -26,6 +28,8 @@ pub const NOTABLE: [&str; 10] = [
     "hurry",
     "race",
     "rejected upload",
+    "save",
+    "shared parcel",
     "silent worker",
     "stale upload",
 ];
@@ -34,7 +38,7 @@ const FAULTY_EVENTS: usize = 150;
 
 static ANSWERS: LazyLock<Leaders> = LazyLock::new(|| {
     let goal = Goal::new((1..=LARGEST).collect(), Objective::ALL.into());
-    solve_whole(Method::Paper, &goal, &mut Unwatched).unwrap()
+    solve_whole(Method::Paper.algorithm(), &goal, &mut Unwatched).unwrap()
 });
 static HELLO: LazyLock<pb::Hello> = LazyLock::new(|| Pool::start(1, 1 << 30).unwrap().hello("sim"));
 
@@ -47,9 +51,10 @@ pub struct World {
     workspace: Workspace,
     /// The workers that send heartbeats.
     awake: BTreeSet<WorkerId>,
-    tasks: BTreeMap<LeaseId, pb::Task>,
-    /// Uploads on their way. They outlast their leases, their workers and the coordinator.
-    uploads: Vec<Vec<pb::ReportPart>>,
+    tasks: BTreeMap<LeaseId, (pb::Task, Control)>,
+    /// For each task, the reports on their way, in order. They outlast their leases, their workers
+    /// and the coordinator.
+    uploads: Vec<VecDeque<Vec<pb::ReportPart>>>,
     /// The runs whose submission is on disk, with their stored number of settled sizes.
     promised: BTreeMap<RunId, (RunSpec, u64)>,
     seen: BTreeMap<&'static str, u64>,
@@ -62,6 +67,7 @@ impl World {
         let task_seconds = [1e-7, 1e-7, 1e-5, 1e-3, 1.0][rng.usize(..5)];
         let config = Config {
             task_seconds,
+            save_seconds: Config::TASKS_PER_SAVE * task_seconds,
             worker_timeout: 8.0 * task_seconds,
             stall_timeout: 20.0 * task_seconds,
             max_transfers: rng.usize(1..6),
@@ -97,49 +103,61 @@ impl World {
         *self.seen.entry(event).or_default() += 1;
     }
 
-    fn step<T>(&mut self, event: impl FnOnce(&mut Scheduler) -> T) -> T {
-        let (answer, effects) = self.scheduler.step(self.now, event);
+    fn step(&mut self, event: Event) -> Outcome {
+        let (outcome, effects) = self.scheduler.step(self.now, event).unwrap();
         self.scheduler.check_invariants().unwrap();
         self.disk.unflushed.extend(Some(effects.changes).filter(|group| !group.is_empty()));
         for (_, message) in effects.messages {
-            match message {
+            let (lease, event) = match &message {
                 Kind::Task(task) => {
-                    let place = |task: &pb::Task| (task.run, task.kind, task.layer, task.first_key);
-                    let same = |held: &pb::Task| {
-                        place(held) == place(&task)
-                            && held.spec == task.spec
-                            && self.scheduler.input(held.lease).is_some()
-                    };
-                    if self.tasks.values().any(same) {
-                        self.note("race");
-                    }
-                    self.tasks.insert(task.lease, task);
+                    self.hold(task.clone());
+                    continue;
                 }
-                Kind::Hurry(_) => self.note("hurry"),
-                _ => {}
-            }
+                Kind::Hurry(lease) => (lease, "hurry"),
+                Kind::Share(share) => (&share.lease, "request to share"),
+                Kind::Best(best) => (&best.lease, "better cost"),
+                // A task that has missed this goes on, and its report is stale.
+                Kind::Revoke(_) | Kind::Welcome(_) => continue,
+            };
+            self.tasks.get(lease).iter().for_each(|(_, control)| control.hear(&message));
+            self.note(event);
         }
         self.awake.retain(|worker| !effects.dropped.contains(worker));
-        answer
+        outcome
+    }
+
+    fn hold(&mut self, task: pb::Task) {
+        let work = |task: &pb::Task| (task.run, task.kind, task.layer, task.first_key);
+        let same = |(held, _): &(pb::Task, Control)| {
+            work(held) == work(&task)
+                && held.spec == task.spec
+                && self.scheduler.input(held.lease) == self.scheduler.input(task.lease)
+        };
+        if task.kind() != pb::TaskKind::Prepare && self.tasks.values().any(same) {
+            self.note("race");
+        }
+        self.tasks.insert(task.lease, (task, Control::default()));
     }
 
     fn random_event(&mut self) {
         let worker = self.rng.choice(&self.awake).copied().unwrap_or(0);
         let lease = self.rng.choice(self.tasks.keys()).copied().unwrap_or(0);
+        let setback = |kind: fn(String) -> Setback| Event::Setback(lease, kind("planted".into()));
         match self.rng.u32(..200) {
-            0..60 => self.compute(lease),
-            60..115 => self.deliver(true),
+            0..55 => self.compute(lease),
+            55..115 => self.deliver(true),
             115..140 => self.flush(self.disk.unflushed.len().min(3)),
             140..162 => self.pass_time(),
             162..170 => self.join(),
-            170..173 => drop(self.step(|scheduler| scheduler.lose(worker, Some("killed")))),
-            173..175 => drop(self.step(|scheduler| scheduler.lose(worker, None))),
+            170..173 => drop(self.step(Event::Lose(worker, "killed".into()))),
+            173..175 => drop(self.step(Event::Leave(worker))),
             175..177 => drop(self.awake.remove(&worker)),
-            177..183 => drop(self.step(|scheduler| scheduler.fail(lease, "broken"))),
+            177..182 => drop(self.step(setback(Setback::Failed))),
+            182..183 => drop(self.step(setback(Setback::Interrupted))),
             183..185 => self.submit(),
             185..190 => self.control(),
-            190..191 => self.step(|scheduler| scheduler.block(Some(lease), "full".into())),
-            191..195 => self.step(Scheduler::unblock),
+            190..191 => drop(self.step(setback(Setback::Blocked))),
+            191..195 => drop(self.step(Event::DiskFree)),
             195..197 => self.spoil_pack(),
             _ => self.crash(),
         }
@@ -153,7 +171,7 @@ impl World {
         let spec = RunSpec::new(Sizes::of(sizes).unwrap(), objectives, method).unwrap();
         let request_id = self.rng.u64(..).to_string();
         let header = RunHeader { spec: spec.to_pb(), request_id, ..Default::default() };
-        let mut submit = || self.step(|scheduler| scheduler.submit(header.clone())).unwrap();
+        let mut submit = || self.step(Event::Submit(header.clone()));
         assert_eq!(submit(), submit(), "a repeated submission makes one run");
     }
 
@@ -162,79 +180,81 @@ impl World {
         let run = self.rng.choice(self.scheduler.run_ids()).unwrap_or(0);
         let action =
             [Pause, Pause, Resume, Resume, Resume, Resume, Cancel, Delete][self.rng.usize(..8)];
-        let _ = self.step(|scheduler| scheduler.control(run, action));
+        self.step(Event::Control(run, action));
     }
 
     fn join(&mut self) {
         let hello = pb::Hello { threads: self.rng.u32(1..4), ..HELLO.clone() };
-        let worker = self.step(|scheduler| scheduler.join(hello, String::new()));
+        let joined = self.step(Event::Join { hello, address: String::new() });
+        let Outcome::Joined(worker) = joined else { panic!("{joined:?}") };
         self.awake.insert(worker);
     }
 
     fn pass_time(&mut self) {
         self.now += self.config.task_seconds * 4.0 * self.rng.f64();
         for worker in self.awake.clone() {
-            self.step(|scheduler| scheduler.heartbeat(worker, &pb::Heartbeat::default()));
+            self.step(Event::Heartbeat(worker, pb::Heartbeat::default()));
         }
         let lost = self.scheduler.totals().workers_lost;
-        self.step(Scheduler::tick);
+        self.step(Event::Tick);
         if self.scheduler.totals().workers_lost > lost {
             self.note("silent worker");
         }
     }
 
     fn compute(&mut self, lease: LeaseId) {
-        let Some(mut task) = self.tasks.remove(&lease) else { return };
+        let Some((mut task, control)) = self.tasks.remove(&lease) else { return };
         if (task.chunks.len() as u64) < task.input_chunks {
             let Some(input) = self.scheduler.input(lease) else { return };
-            let chunks = input.iter().map(|chunk| self.disk.read(&chunk.place)).collect();
-            let Some(chunks) = chunks else {
+            let Some(chunks) = input.iter().map(|place| self.disk.read(place)).collect() else {
                 self.note("damaged chunk");
-                self.step(|scheduler| scheduler.damaged(lease, "damaged"));
+                self.step(Event::Setback(lease, Setback::Damaged("damaged".into())));
                 return;
             };
             task.chunks = chunks;
         }
-        // The real clock must decide nothing.
-        task.slice_seconds = if self.rng.bool() { -1.0 } else { f64::INFINITY };
-        let mut parts = execute_offline(task, &self.workspace).unwrap();
-        parts.last_mut().unwrap().trailer.as_mut().unwrap().seconds =
-            self.config.task_seconds * self.rng.f64();
-        self.uploads.push(parts);
+        task.slice_seconds = if self.rng.u32(..4) == 0 { 1e-3 } else { f64::INFINITY };
+        let mut parts = execute_offline(task, &control, &self.workspace).unwrap();
+        for trailer in parts.iter_mut().filter_map(|part| part.trailer.as_mut()) {
+            trailer.seconds = self.config.task_seconds * self.rng.f64();
+        }
+        let reports = parts.split_inclusive(|part| part.trailer.is_some());
+        self.uploads.push(reports.map(<[_]>::to_vec).collect());
     }
 
+    /// Delivers the next report of a task. A task sends no more after one that did not count.
     fn deliver(&mut self, with_faults: bool) {
         let Some(index) = self.rng.choice(0..self.uploads.len()) else { return };
-        let mut parts = self.uploads.swap_remove(index);
+        let mut later = self.uploads.swap_remove(index);
+        let mut parts = later.pop_front().unwrap();
         let (lease, fault) = (parts[0].lease, if with_faults { self.rng.u32(..30) } else { 99 });
-        let last = parts.last_mut().unwrap();
-        let mut spoilt = true;
-        match (fault, last.chunks.first_mut(), last.towns.first_mut()) {
-            (0, Some(chunk), _) => *chunk = chunk.slice(..chunk.len() - 1),
-            (1, Some(_), _) => drop(last.chunks.pop()),
-            (2, _, Some(town)) => town.cost_x3.push('1'),
-            (3, _, Some(_)) => drop(last.towns.pop()),
-            (4, ..) => last.trailer = None,
-            _ => spoilt = false,
-        }
-        if fault == 5 || fault == 6 {
-            self.uploads.push(parts.clone());
+        let spoilt = spoil(parts.last_mut().unwrap(), fault);
+        if (fault == 5 || fault == 6) && later.is_empty() {
+            self.uploads.push([parts.clone()].into());
         }
         let Some(assignment) = self.scheduler.assignment(lease) else {
-            assert!(self.step(|scheduler| scheduler.finish(lease, Default::default())).is_none());
+            assert_eq!(self.step(Event::Report(lease, Default::default())), Outcome::Stale);
             return self.note("stale upload");
         };
         let (pack, mut intake) = (assignment.pack.unwrap_or(0), Intake::new(assignment));
         for part in &parts {
             match intake.take(part, |bytes| Ok(self.disk.put(pack, bytes, self.rng.bool()))) {
                 Ok(None) => {}
-                Ok(Some(output)) => {
+                Ok(Some(report)) => {
                     assert!(!spoilt, "a spoilt upload was taken");
-                    self.step(|scheduler| scheduler.finish(lease, output)).unwrap();
+                    for (role, _) in &report.parcels {
+                        match role {
+                            pb::ParcelRole::Kept => self.note("save"),
+                            pb::ParcelRole::Given => self.note("shared parcel"),
+                            _ => {}
+                        }
+                    }
+                    assert_eq!(self.step(Event::Report(lease, report)), Outcome::Done);
+                    return self.uploads.extend(Some(later).filter(|later| !later.is_empty()));
                 }
                 Err(error) => {
                     assert!(spoilt, "{error:#}");
-                    self.step(|scheduler| scheduler.fail(lease, "rejected"));
+                    self.step(Event::Setback(lease, Setback::Failed("rejected".into())));
                     return self.note("rejected upload");
                 }
             }
@@ -259,16 +279,14 @@ impl World {
                 Change::Deleted(run) => drop(self.promised.remove(&run)),
                 Change::Settled(run, sizes, leaders) => {
                     let (spec, settled) = self.promised.get_mut(&run).unwrap();
-                    let expected = ANSWERS.optima().filter(|optimum| {
-                        sizes.contains(optimum.n())
-                            && spec.sizes.contains(optimum.n())
-                            && spec.objectives.contains(&optimum.objective())
-                    });
-                    assert!(leaders.optima().eq(expected), "a wrong result is stored");
+                    let is_wanted =
+                        |it: &&Leader| sizes.contains(it.n) && spec.wants(it.n, it.objective);
+                    let expected = ANSWERS.all().filter(is_wanted);
+                    assert!(leaders.all().eq(expected), "a wrong result is stored");
                     *settled += spec.sizes.count_within(sizes);
                 }
                 Change::Status(_, status) if status.state() == RunState::Failed => {
-                    assert!(!status.failure.contains("without a town"), "{}", status.failure);
+                    assert!(!status.failure.contains("without a solution"), "{}", status.failure);
                     self.note("failed run");
                 }
                 _ => {}
@@ -285,11 +303,14 @@ impl World {
         if parts().any(|part| part.ranges.contains_key(&part.header.layer)) {
             self.note("crash in a layer");
         }
+        if parts().any(|part| part.parcels.len() > 1) {
+            self.note("crash in a search");
+        }
         self.scheduler = Scheduler::new(self.config, self.rng.u64(..));
         self.awake.clear();
-        self.step(|scheduler| scheduler.recover(stored)).unwrap();
+        assert_eq!(self.step(Event::Recover(stored)), Outcome::Done);
         let dropped = |change: &Change| matches!(change, Change::DropPart(_));
-        assert!(!self.disk.unflushed.iter().flatten().any(dropped), "a stored layer is lost");
+        assert!(!self.disk.unflushed.iter().flatten().any(dropped), "stored progress is lost");
         assert!(self.scheduler.run_ids().iter().eq(self.promised.keys()), "a run is lost");
         for (&run, (_, settled)) in &self.promised {
             assert_eq!(self.scheduler.describe(run).unwrap().settled, *settled);
@@ -298,13 +319,12 @@ impl World {
     }
 
     fn calm(&mut self) {
-        self.step(Scheduler::unblock);
+        self.step(Event::DiskFree);
         self.join();
         for _ in 0..2000 {
             let runs = self.scheduler.run_ids();
-            let mut resume = |&run: &RunId| {
-                self.step(|scheduler| scheduler.control(run, Action::Resume)).is_ok()
-            };
+            let mut resume =
+                |&run: &RunId| self.step(Event::Control(run, Action::Resume)) == Outcome::Done;
             if runs.iter().filter(|run| resume(run)).count() == 0 {
                 return self.flush(self.disk.unflushed.len());
             }
@@ -323,7 +343,7 @@ impl World {
     fn check_end(&mut self) {
         for (id, run) in self.disk.load().runs {
             let (spec, settled) = &self.promised[&id];
-            let results = self.disk.results(id).optima().len();
+            let results = self.disk.results(id, spec).all().len();
             assert_eq!(results, *settled as usize * spec.objectives.len());
             assert!(run.parts.is_empty(), "an ended run keeps a layer");
             if run.status.state() != RunState::Cancelled {
@@ -336,4 +356,18 @@ impl World {
         }
         assert!(self.disk.packs.is_empty(), "a pack has leaked");
     }
+}
+
+/// Applies fault 0 to 4, if the part has what it needs. Says whether it has.
+fn spoil(last: &mut pb::ReportPart, fault: u32) -> bool {
+    let bulk = last.chunks.first_mut().or(last.pieces.first_mut().map(|piece| &mut piece.data));
+    match (fault, bulk, last.towns.first_mut()) {
+        (0, Some(bytes), _) => *bytes = bytes.slice(..bytes.len() - 1),
+        (1, Some(_), _) => drop((last.chunks.pop(), last.pieces.pop())),
+        (2, _, Some(town)) => town.cost_x3.push('1'),
+        (3, _, Some(_)) => drop(last.towns.pop()),
+        (4, ..) => last.trailer = None,
+        _ => return false,
+    }
+    true
 }

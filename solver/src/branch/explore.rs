@@ -12,7 +12,6 @@ use super::region::Region;
 use super::target::Target;
 use super::{FRONTIER_BYTES, Root};
 use crate::Error;
-use crate::engine::{Host, Pace};
 
 /// The way to the targets is walked again by the next task, so a task does this many times as much
 /// inside them before it wraps up.
@@ -27,7 +26,6 @@ struct Open {
 pub(super) struct Explorer<'a> {
     root: &'a Root,
     narrower: Narrower<'a>,
-    host: &'a mut dyn Host,
     /// What the exact search still has to cover.
     exact: Vec<Target>,
     wrapping_up: bool,
@@ -37,15 +35,10 @@ pub(super) struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    pub(super) fn new(
-        root: &'a Root,
-        narrower: Narrower<'a>,
-        host: &'a mut dyn Host,
-    ) -> Explorer<'a> {
+    pub(super) fn new(root: &'a Root, narrower: Narrower<'a>) -> Explorer<'a> {
         Explorer {
             root,
             narrower,
-            host,
             exact: Vec::new(),
             wrapping_up: false,
             steering_work: 0,
@@ -124,7 +117,7 @@ impl<'a> Explorer<'a> {
             for part in parts.into_iter().flat_map(|(_, parts)| parts) {
                 match leaves_relaxation {
                     true => self.exact.push(Target { relaxed: false, ..part }),
-                    false => self.host.emit(part.record(self.root.n))?,
+                    false => {}
                 }
             }
             return Ok(Vec::new());
@@ -141,11 +134,7 @@ impl<'a> Explorer<'a> {
         let children = self
             .narrower
             .divide(&node, &regions.as_deref().map_or(Division::Cells, Division::Regions))?;
-        let pace = self.host.tick(children.len() as u64)?;
-        let work = if targets.is_empty() { &mut self.useful_work } else { &mut self.steering_work };
-        *work += node.undecided().min(node.bytes()) + 1;
-        self.wrapping_up |=
-            pace == Pace::WrapUp && self.useful_work > MIN_USEFUL_RATIO * self.steering_work;
+        self.narrower.team.tick(children.len() as u64)?;
         let parts = parts.into_iter().chain(std::iter::repeat_with(Vec::new));
         Ok(children
             .into_iter()

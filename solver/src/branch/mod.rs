@@ -27,7 +27,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::{Expander, Goal, Host, Leaders, Memory, Profile, Search, Step};
+use crate::engine::{Algorithm, Goal, Memory, Profile, Search, Style, Team, Watch};
 use crate::{Error, Objective};
 use corridor::Corridor;
 use explore::Explorer;
@@ -63,15 +63,9 @@ impl Branch {
     pub const UNRELAXED: Branch = Branch { relaxed: false, ..Branch::TUNED };
 }
 
-impl Search for Branch {
+impl Algorithm for Branch {
     fn profile(&self) -> Profile {
-        Profile {
-            name: "branch",
-            max_size: 1_000_000_000_000,
-            encoding: 1,
-            answers_smaller: false,
-            wraps_up: true,
-        }
+        Profile { name: "branch", max_size: 1_000_000_000_000, encoding: 2, answers_smaller: false }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -80,30 +74,42 @@ impl Search for Branch {
 
     fn memory(&self, n: u64) -> Memory {
         let task = (1 << 20) + FRONTIER_BYTES.min(4000 * n.isqrt()) + 1000 * n.isqrt();
-        Memory { preparation: 400 * n.isqrt(), task, layers: 0 }
+        Memory { preparation: 400 * n.isqrt(), task, per_input_byte: 2, layers: 0 }
     }
 
-    fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {
+    fn most_tasks(&self, _: u64) -> usize {
+        64
+    }
+
+    fn style(&self) -> Style<'_> {
+        Style::Search(self)
+    }
+}
+
+impl Search for Branch {
+    fn phase(&self, _: u32) -> &'static str {
+        "searching"
+    }
+
+    fn open(&self, goal: &Goal, _: u32, _: Vec<Vec<u8>>, team: &mut dyn Team) -> Result<(), Error> {
         let n = goal.n() as i64;
-        let (region, corridor) = shaved_root(n, host)?;
-        let mut good = Leaders::default();
-        let relaxation = Relaxation::sample(n, &goal.objectives, &mut good, host)?;
-        Ok(Box::new(Root {
-            branch: Branch { relaxed: self.relaxed && n >= SMALLEST_RELAXED, ..*self },
-            n,
-            root_n: n.isqrt(),
-            objectives: goal.objectives.clone(),
-            region,
-            corridor,
-            relaxation,
-            good,
-        }))
+        let (region, corridor) = shaved_root(n, team)?;
+        let relaxation = Relaxation::sample(n, &goal.objectives, team)?;
+        let branch = Branch { relaxed: self.relaxed && n >= SMALLEST_RELAXED, ..*self };
+        let objectives = goal.objectives.clone();
+        let root = Root { branch, n, root_n: n.isqrt(), objectives, region, corridor, relaxation };
+        let whole = Target { relaxed: branch.relaxed, region, bounds: [0; 2] };
+        Explorer::new(&root, Narrower::new(&root, team)).cover(vec![whole])
+    }
+
+    fn explore(&self, _: &Goal, _: u32, _: Vec<u8>, _: &mut dyn Team) -> Result<(), Error> {
+        Err(Error::Malformed("this search gives no parcels"))
     }
 }
 
 /// Halves θ until what is left of it moves the outline by about a cell, and joins the slices that
 /// survive. Every box of the size starts from the result.
-fn shaved_root(n: i64, host: &mut dyn Host) -> Result<(Region, Corridor), Error> {
+fn shaved_root(n: i64, host: &mut dyn Watch) -> Result<(Region, Corridor), Error> {
     let mut scratch = Default::default();
     let mut open = vec![(Region::whole(n), Corridor::whole(n))];
     let mut joined: Option<(Region, Corridor)> = None;
@@ -138,28 +144,4 @@ struct Root {
     region: Region,
     corridor: Corridor,
     relaxation: Relaxation,
-    good: Leaders,
-}
-
-impl Expander for Root {
-    fn expand(&self, step: &Step, found: &mut Leaders, host: &mut dyn Host) -> Result<(), Error> {
-        let mut targets = step
-            .records
-            .iter()
-            .map(|record| Target::read(record, self.n))
-            .collect::<Result<Vec<_>, _>>()?;
-        if step.layer == 0 {
-            found.merge(self.good.clone());
-            targets.push(Target {
-                relaxed: self.branch.relaxed,
-                region: self.region,
-                bounds: [0; 2],
-            });
-        }
-        Explorer::new(self, Narrower::new(self, step.best_x3, found), host).cover(targets)
-    }
-
-    fn bytes(&self) -> u64 {
-        self.corridor.bytes()
-    }
 }

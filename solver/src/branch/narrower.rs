@@ -9,7 +9,7 @@ use super::fringe::Fringe;
 use super::lanes::{LANES, Mask, Word};
 use super::node::{Cells, Division, Node};
 use super::region::{Interval, Region};
-use crate::engine::Leaders;
+use crate::engine::{Plane, Team};
 use crate::heuristics::Settling;
 use crate::{Error, Objective, Shape};
 
@@ -42,24 +42,17 @@ struct Scratch {
 pub(super) struct Narrower<'a> {
     root: &'a Root,
     rules: Rules<'a>,
-    found: &'a mut Leaders,
+    pub team: &'a mut dyn Team,
     lowest_tried: i128,
     scratch: Scratch,
 }
 
 impl<'a> Narrower<'a> {
-    pub(super) fn new(root: &'a Root, best_x3: [Option<u128>; 2], found: &'a mut Leaders) -> Self {
-        let best = Objective::ALL.map(|objective| {
-            let known = [best_x3[objective as usize], found.cost_x3(root.n as u64, objective)];
-            known
-                .into_iter()
-                .flatten()
-                .min()
-                .and_then(|best| i128::try_from(best).ok())
-                .unwrap_or(i128::MAX)
-        });
+    pub(super) fn new(root: &'a Root, team: &'a mut dyn Team) -> Self {
+        let best =
+            Objective::ALL.map(|one| team.best_x3(one).map_or(i128::MAX, |best| best as i128));
         let rules = Rules { n: root.n, objectives: &root.objectives, best };
-        Narrower { root, rules, found, lowest_tried: i128::MAX, scratch: Scratch::default() }
+        Narrower { root, rules, team, lowest_tried: i128::MAX, scratch: Scratch::default() }
     }
 
     /// Whether a box with these bounds may still hold an optimum.
@@ -117,7 +110,9 @@ impl<'a> Narrower<'a> {
         settling.round()?;
         for &objective in objectives {
             let best = &mut self.rules.best[objective as usize];
-            *best = (*best).min(self.found.offer(objective, settling.shape.clone()) as i128);
+            let solution = Plane::solution(objective, settling.shape.clone());
+            *best = (*best).min(solution.cost_x3 as i128);
+            self.team.offer(solution);
         }
         Ok(())
     }
@@ -196,7 +191,9 @@ impl<'a> Narrower<'a> {
             if town.missing(self.rules.n) == 0 && town.cost_x3(objective) <= *best {
                 let shape = Shape::from_counts(town.history.counts())?;
                 let size = shape.size();
-                *best = self.found.offer(objective, shape) as i128;
+                let solution = Plane::solution(objective, shape);
+                *best = solution.cost_x3 as i128;
+                self.team.offer(solution);
                 if size != self.rules.n as u64 || *best > town.cost_x3(objective) {
                     return Err(Error::Inconsistent("a town costs more than its box says"));
                 }

@@ -9,7 +9,7 @@
 use super::corridor::Corridor;
 use super::pull::{distance, pulls};
 use super::region::{Interval, Region};
-use crate::engine::{Host, Leaders};
+use crate::engine::{Plane, Team};
 use crate::heuristics::Settling;
 use crate::{Error, Objective};
 
@@ -44,8 +44,7 @@ impl Relaxation {
     pub(super) fn sample(
         n: i64,
         objectives: &[Objective],
-        good: &mut Leaders,
-        host: &mut dyn Host,
+        host: &mut dyn Team,
     ) -> Result<Relaxation, Error> {
         // Near two thirds of the radius, narrowing converges fastest.
         let anchor = (n.isqrt() * 36 / 100).max(2);
@@ -71,7 +70,7 @@ impl Relaxation {
             heights +=
                 i128::from(settling.shape.columns()[0]) + settling.shape.columns().len() as i128;
             for &objective in objectives {
-                good.offer(objective, settling.shape.clone());
+                host.offer(Plane::solution(objective, settling.shape.clone()));
             }
         }
         // Both sides have one price if the town is symmetric about line 0, where u is that line's

@@ -9,7 +9,7 @@
 
 use super::moves::Moves;
 use crate::Error;
-use crate::engine::Host;
+use crate::engine::Watch;
 use crate::shape::max_side;
 
 /// Stays far from overflow when costs are added to it.
@@ -46,7 +46,7 @@ impl Allowance {
     pub(super) fn build(
         moves: Moves,
         ceiling: i64,
-        host: &mut dyn Host,
+        host: &mut dyn Watch,
     ) -> Result<Allowance, Error> {
         let side = i64::from(max_side(moves.n as u64));
         let start = Strip { first: moves.n, values: vec![0] };
@@ -74,7 +74,7 @@ struct Builder<'a> {
     /// The band of the last layer done. It ends at the highest c that is alive.
     behind: Layer,
     layers: Vec<Layer>,
-    host: &'a mut dyn Host,
+    host: &'a mut dyn Watch,
 }
 
 impl Builder<'_> {

@@ -8,7 +8,9 @@
 mod bound;
 mod moves;
 
-use crate::engine::{Expander, Goal, Host, Leaders, Memory, Profile, Search, Step};
+use crate::engine::{
+    Algorithm, Expander, Goal, Host, Leaders, Memory, Profile, Step, Style, Sweep, Watch,
+};
 use crate::heuristics::Settling;
 use crate::shape::max_side;
 use crate::sweep::{self, Place, Recurrence, State};
@@ -24,15 +26,9 @@ const OBJECTIVE_BIT: u32 = 32;
 
 pub(crate) struct Dp;
 
-impl Search for Dp {
+impl Algorithm for Dp {
     fn profile(&self) -> Profile {
-        Profile {
-            name: "dp",
-            max_size: MAX_SIZE,
-            encoding: 1,
-            answers_smaller: false,
-            wraps_up: false,
-        }
+        Profile { name: "dp", max_size: MAX_SIZE, encoding: 1, answers_smaller: false }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -42,10 +38,20 @@ impl Search for Dp {
     fn memory(&self, n: u64) -> Memory {
         // The layers of the bound table that are alive while it is built.
         let preparation = 40 * n * u64::from(max_side(n));
-        Memory { preparation, task: (1 << 20) + 400 * n, layers: n * n / 2 }
+        Memory { preparation, task: (1 << 20) + 400 * n, per_input_byte: 3, layers: n * n / 2 }
     }
 
-    fn prepare(&self, goal: &Goal, host: &mut dyn Host) -> Result<Box<dyn Expander>, Error> {
+    fn most_tasks(&self, _: u64) -> usize {
+        64
+    }
+
+    fn style(&self) -> Style<'_> {
+        Style::Sweep(self)
+    }
+}
+
+impl Sweep for Dp {
+    fn prepare(&self, goal: &Goal, host: &mut dyn Watch) -> Result<Box<dyn Expander>, Error> {
         let n = goal.n();
         let good = good_towns(n)?;
         let mut allowances = [None, None];
@@ -68,7 +74,7 @@ fn good_towns(n: u64) -> Result<Leaders, Error> {
             settling.round()?;
         }
         for objective in Objective::ALL {
-            good.offer(objective, settling.shape.clone());
+            good.offer(crate::plane::Plane::solution(objective, settling.shape.clone()));
         }
     }
     Ok(good)

@@ -1,56 +1,69 @@
-//! Runs a search from start to end in memory.
+//! Runs a method from start to end, on one thread and in memory.
 
-use super::{Goal, Host, Leaders, Pace, Record, Search, Step};
-use crate::{Error, Method, Objective};
+use super::{
+    Algorithm, Goal, Host, Leaders, Outlook, Parcel, Record, Request, Search, Solution, Step,
+    Style, Sweep, Team, Watch,
+};
+use crate::{Error, Objective};
 
-/// A host that never interferes and keeps nothing.
+/// A caller that never interferes.
 #[derive(Debug)]
 pub struct Unwatched;
 
-impl Host for Unwatched {
-    fn emit(&mut self, _: Record) -> Result<(), Error> {
+impl Watch for Unwatched {
+    fn tick(&mut self, _: u64) -> Result<(), Error> {
         Ok(())
-    }
-
-    fn tick(&mut self, _: u64) -> Result<Pace, Error> {
-        Ok(Pace::Go)
     }
 }
 
-/// Solves every size of `goal`. `host` hears ticks, and gets no records.
-pub fn solve_whole(method: Method, goal: &Goal, host: &mut dyn Host) -> Result<Leaders, Error> {
-    goal.check(method)?;
-    let search = method.search();
-    let per_search = if search.profile().answers_smaller { goal.sizes.len() } else { 1 };
+/// Solves every size of `goal`.
+pub fn solve_whole(
+    algorithm: &dyn Algorithm,
+    goal: &Goal,
+    watch: &mut dyn Watch,
+) -> Result<Leaders, Error> {
+    let at_once = if algorithm.profile().answers_smaller { goal.sizes.len().max(1) } else { 1 };
     let mut found = Leaders::default();
-    for sizes in goal.sizes.chunks(per_search) {
+    for sizes in goal.sizes.chunks(at_once) {
         let goal = Goal::new(sizes.to_vec(), goal.objectives.clone());
-        found.merge(run_layers(search, &goal, host)?);
+        match algorithm.style() {
+            Style::Sweep(sweep) => run_layers(sweep, &goal, &mut found, watch)?,
+            Style::Search(search) => run_stages(search, &goal, &mut found, watch)?,
+        }
     }
     Ok(found)
 }
 
-/// Runs one search, each layer as a single step.
-pub fn run_layers(search: &dyn Search, goal: &Goal, host: &mut dyn Host) -> Result<Leaders, Error> {
-    let expander = search.prepare(goal, host)?;
-    let mut found = Leaders::default();
+/// Expands each layer as a single step.
+fn run_layers(
+    sweep: &dyn Sweep,
+    goal: &Goal,
+    found: &mut Leaders,
+    watch: &mut dyn Watch,
+) -> Result<(), Error> {
+    let expander = sweep.prepare(goal, watch)?;
     let mut records = Vec::new();
     for layer in 0.. {
-        let best_x3 = Objective::ALL.map(|objective| found.cost_x3(goal.n(), objective));
-        let mut next = NextLayer { records: Vec::new(), host };
-        expander.expand(&Step { layer, records: &records, best_x3 }, &mut found, &mut next)?;
+        let mut next = NextLayer { records: Vec::new(), watch };
+        expander.expand(&Step { layer, records: &records, threads: 1 }, found, &mut next)?;
         records = next.records;
         if records.is_empty() {
             break;
         }
         records.sort_by_key(|record| record.key);
     }
-    Ok(found)
+    Ok(())
 }
 
 struct NextLayer<'a> {
     records: Vec<Record>,
-    host: &'a mut dyn Host,
+    watch: &'a mut dyn Watch,
+}
+
+impl Watch for NextLayer<'_> {
+    fn tick(&mut self, states: u64) -> Result<(), Error> {
+        self.watch.tick(states)
+    }
 }
 
 impl Host for NextLayer<'_> {
@@ -58,8 +71,66 @@ impl Host for NextLayer<'_> {
         self.records.push(record);
         Ok(())
     }
+}
 
-    fn tick(&mut self, states: u64) -> Result<Pace, Error> {
-        self.host.tick(states)
+fn run_stages(
+    search: &dyn Search,
+    goal: &Goal,
+    found: &mut Leaders,
+    watch: &mut dyn Watch,
+) -> Result<(), Error> {
+    let mut alone = Alone { n: goal.n(), found, given: Vec::new(), handed_on: Vec::new(), watch };
+    for stage in 0.. {
+        search.open(goal, stage, std::mem::take(&mut alone.handed_on), &mut alone)?;
+        while let Some(parcel) = alone.given.pop() {
+            search.explore(goal, stage, parcel, &mut alone)?;
+        }
+        if alone.handed_on.is_empty() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// A team of one, which asks for nothing.
+struct Alone<'a> {
+    n: u64,
+    found: &'a mut Leaders,
+    given: Vec<Vec<u8>>,
+    handed_on: Vec<Vec<u8>>,
+    watch: &'a mut dyn Watch,
+}
+
+impl Watch for Alone<'_> {
+    fn tick(&mut self, states: u64) -> Result<(), Error> {
+        self.watch.tick(states)
+    }
+}
+
+impl Team for Alone<'_> {
+    fn best_x3(&self, objective: Objective) -> Option<u128> {
+        self.found.cost_x3(self.n, objective)
+    }
+
+    fn offer(&mut self, solution: Solution) {
+        self.found.offer(solution);
+    }
+
+    fn ask(&mut self, _: Outlook) -> Result<Request, Error> {
+        Ok(Request::Go)
+    }
+
+    fn give(&mut self, parcel: Parcel) -> Result<(), Error> {
+        self.given.push(parcel.bytes);
+        Ok(())
+    }
+
+    fn hand_on(&mut self, _: Outlook, bytes: Vec<u8>) -> Result<(), Error> {
+        self.handed_on.push(bytes);
+        Ok(())
+    }
+
+    fn save(&mut self, _: Parcel) -> Result<(), Error> {
+        Ok(())
     }
 }

@@ -171,9 +171,11 @@ impl<'a> Lists<'a> {
         }
         for state in self.open.iter().filter(|state| state.cost == least) {
             let shape = outline::unpack(self.ways[state.way as usize].outline)?;
-            if shape.size() != n || found.offer(objective, shape) != cost_x3 as u128 {
+            let solution = crate::plane::Plane::solution(objective, shape);
+            if (solution.n, solution.cost_x3) != (n, cost_x3 as u128) {
                 return Err(Error::Inconsistent("a state's cost is not that of its outline"));
             }
+            found.offer(solution);
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! A panic in the engine, planted through an event or a worker's mailbox.
+//! A panic in the engine, planted through a worker's mailbox.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use ntown_common::pb;
 use ntown_coordinator::model::RunHeader;
+use ntown_coordinator::scheduler::Event;
 use ntown_coordinator::{Engine, Settings};
 
 use crate::support::{Mock, block_on};
@@ -31,12 +32,16 @@ fn a_step_that_panics_stores_nothing_and_fails_the_engine() {
     let folder = tempfile::tempdir().unwrap();
     let engine = open(folder.path(), 100.0);
     assert_eq!(submit(&engine), Ok(1));
-    let half_applied = AssertUnwindSafe(|| {
-        engine.step(|scheduler| {
-            scheduler.submit(RunHeader { spec: spec(), ..Default::default() }).unwrap();
-            panic!("planted")
-        })
-    });
+    // The step that takes in this run panics when it hands out the run's first task.
+    let mailbox = |message| {
+        assert!(
+            !matches!(message, pb::coordinator_message::Kind::Task(it) if it.run == 2),
+            "planted"
+        );
+    };
+    engine.join(pb::Hello { threads: 64, ..Mock::hello() }, String::new(), Box::new(mailbox));
+    let header = RunHeader { spec: spec(), ..Default::default() };
+    let half_applied = AssertUnwindSafe(|| drop(engine.step(Event::Submit(header))));
     assert!(catch_unwind::<_, ()>(half_applied).is_err());
     assert!(block_on(engine.failure()).contains("the scheduler (planted)"));
     assert!(submit(&engine).unwrap_err().contains("planted"));

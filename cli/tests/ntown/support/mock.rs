@@ -2,7 +2,7 @@
 
 use ntown_common::connect::Connection;
 use ntown_common::pb::{self, coordinator_message, work_client::WorkClient, worker_message::Kind};
-use ntown_worker::{Pool, Workspace, execute_offline};
+use ntown_worker::{Control, Pool, Workspace, execute_offline};
 use tokio::sync::mpsc;
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -59,11 +59,14 @@ impl Mock {
             let input = block_on(self.client.clone().fetch(request)).unwrap().into_inner();
             task.chunks = block_on(input.map(|chunk| chunk.unwrap().data).collect());
         }
-        execute_offline(task, &self.workspace).unwrap()
+        execute_offline(task, &Control::default(), &self.workspace).unwrap()
     }
 
+    /// Makes a call for each report.
     pub fn report(&mut self, parts: Vec<pb::ReportPart>) -> Result<(), Status> {
-        block_on(self.client.report(tokio_stream::iter(parts))).map(drop)
+        parts.split_inclusive(|part| part.trailer.is_some()).try_for_each(|report| {
+            block_on(self.client.report(tokio_stream::iter(report.to_vec()))).map(drop)
+        })
     }
 
     /// Does tasks until one is `wanted`, and returns that one undone.

@@ -1,16 +1,16 @@
-//! Packs a task's output and sends it in pieces, so that it never piles up.
+//! Packs one report of a task and sends it in pieces, so that it never piles up.
 
 use anyhow::Result;
-use ntown_common::report::{Tally, towns_to_pb};
+use ntown_common::report::{Tally, outlook_to_pb, solutions_to_pb};
 use ntown_common::{chunk, pb};
-use ntown_solver::engine::{Leaders, Record};
+use ntown_solver::engine::{Leaders, Outlook, Parcel, Record};
 
 use crate::{Control, Upload};
 
 /// A message ends with the item that takes it past this length.
 const MESSAGE_BYTES: usize = 192 << 10;
 
-pub(crate) struct Output<'a> {
+pub(crate) struct Report<'a> {
     upload: Box<dyn Upload + 'a>,
     control: &'a Control,
     /// Records wait to be sorted until they take this much memory.
@@ -22,7 +22,7 @@ pub(crate) struct Output<'a> {
     tally: Tally,
 }
 
-impl<'a> Output<'a> {
+impl<'a> Report<'a> {
     pub(crate) fn new(
         lease: u64,
         upload: Box<dyn Upload + 'a>,
@@ -31,7 +31,7 @@ impl<'a> Output<'a> {
     ) -> Self {
         let part = pb::ReportPart { lease, ..Default::default() };
         let tally = Tally::default();
-        Output {
+        Report {
             upload,
             control,
             buffer_limit,
@@ -49,14 +49,33 @@ impl<'a> Output<'a> {
         if self.record_bytes > self.buffer_limit { self.pack() } else { Ok(()) }
     }
 
-    pub(crate) fn finish(mut self, found: &Leaders, states: u64, seconds: f64) -> Result<()> {
+    pub(crate) fn add_parcel(&mut self, role: pb::ParcelRole, parcel: Parcel) -> Result<()> {
+        for data in chunk::cut_into_pieces(&parcel.bytes) {
+            self.make_room(data.len())?;
+            self.part.pieces.push(pb::ParcelPiece { data, ..Default::default() });
+        }
+        if let Some(last) = self.part.pieces.last_mut() {
+            (last.role, last.outlook) = (role.into(), Some(outlook_to_pb(parcel.outlook)));
+        }
+        Ok(())
+    }
+
+    /// With something `open`, the task goes on. Returns once the report has counted.
+    pub(crate) fn send(
+        mut self,
+        found: &Leaders,
+        states: u64,
+        seconds: f64,
+        open: Option<Outlook>,
+    ) -> Result<()> {
         self.pack()?;
-        for town in towns_to_pb(found) {
+        for town in solutions_to_pb(found) {
             self.make_room(town.outline.len() + town.cost_x3.len())?;
             self.part.towns.push(town);
         }
         self.tally.add(&self.part);
-        self.part.trailer = Some(self.tally.trailer(states, seconds));
+        let open = open.map(outlook_to_pb);
+        self.part.trailer = Some(pb::Trailer { open, ..self.tally.trailer(states, seconds) });
         self.upload.send(self.part)
     }
 

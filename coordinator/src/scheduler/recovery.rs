@@ -1,0 +1,73 @@
+//! Takes up the runs of a store. A part that cannot go on where it stood starts again.
+
+use ntown_common::pb::RunState;
+use ntown_common::span::Span;
+use ntown_common::spec::{RunSpec, state_name};
+use tracing::{info, warn};
+
+use super::backlog::Backlog;
+use super::part::Part;
+use super::run::Run;
+use super::{Broken, Outcome, Refusal, Scheduler};
+use crate::model::{Change, PartKey, Recovered, RunId, StoredRun};
+
+impl Scheduler {
+    pub(super) fn recover(&mut self, stored: Recovered) -> Result<Outcome, Broken> {
+        self.runs.last_id = stored.last_run;
+        for (id, run) in stored.runs {
+            match RunSpec::from_pb(Some(&run.header.spec)) {
+                Ok(spec) => self.recover_run(id, run, spec)?,
+                Err(error) => {
+                    let cause = format!("cannot read run {id}: {error:#}");
+                    return Ok(Outcome::Refused(Refusal::Unreadable(cause)));
+                }
+            }
+        }
+        Ok(Outcome::Done)
+    }
+
+    fn recover_run(&mut self, id: RunId, stored: StoredRun, spec: RunSpec) -> Result<(), Broken> {
+        let encoding = spec.algorithm().profile().encoding;
+        let mut run = Run::new(stored.header, stored.status, spec);
+        let same_encoding = std::mem::replace(&mut run.status.encoding, encoding) == encoding;
+        for (first_size, part) in stored.parts {
+            let (sizes, packs) =
+                (Span::new(first_size, part.header.last_size), Vec::from_iter(part.packs()));
+            let is_usable = same_encoding && run.spec.sizes.contains(sizes.last);
+            match is_usable.then(|| Part::resume(sizes, &run.spec, part, self.ids.fresh())) {
+                Some(Some(part)) => drop(run.parts.insert(first_size, part)),
+                _ => {
+                    warn!(
+                        run = id,
+                        n = sizes.last,
+                        "the stored progress is incomplete or in another encoding: computing this size again"
+                    );
+                    self.effects.changes.push(Change::DropPart(PartKey { run: id, first_size }));
+                    self.effects.changes.extend(packs.into_iter().map(Change::FreePack));
+                }
+            }
+        }
+        let state = run.status.state();
+        if !matches!(state, RunState::Finished | RunState::Cancelled) {
+            let under_way = run.parts.values().map(|part| part.sizes);
+            let taken = stored.settled.into_iter().chain(under_way).collect();
+            run.backlog = Backlog::new(&run.spec.sizes, taken);
+            let layer = run.parts.values().next().map(|part| run.describe_part(part).0);
+            info!(
+                run = id,
+                state = state_name(state),
+                settled = run.status.settled,
+                sizes = run.spec.sizes.count(),
+                tasks_done = run.status.tasks_done,
+                n = layer.map(|layer| layer.n),
+                layer = layer.map(|layer| layer.index),
+                layer_states = layer.map(|layer| layer.states),
+                "run recovered: {}",
+                run.spec
+            );
+            self.runs.changed.insert(id);
+        }
+        self.runs.by_id.insert(id, run);
+        if state == RunState::Running { self.set_state(id, state, String::new()) } else { Ok(()) }
+    }
+}

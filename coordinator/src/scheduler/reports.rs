@@ -1,0 +1,289 @@
+//! Takes the reports of tasks, and settles sizes.
+//!
+//! A task of a search may report while it runs. Any other reports once, at its end.
+
+use std::sync::Arc;
+
+use ntown_common::pb::{self, ParcelRole, RunState, coordinator_message::Kind};
+use ntown_common::report::cost_to_pb;
+use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
+use ntown_solver::engine::{Leaders, Outlook, Style};
+use tracing::{debug, info};
+
+use super::jobs::{JobId, Trouble, Work};
+use super::leases::Asked;
+use super::part::{Part, PartState};
+use super::{Broken, OrBroken, Outcome, Scheduler};
+use crate::model::{
+    Change, ChunkRef, FinishedRange, LeaseId, PackId, ParcelId, ParcelRef, PartHeader, PartKey,
+    RunId,
+};
+
+/// What a lease may report.
+pub struct Assignment {
+    pub spec: Arc<RunSpec>,
+    /// Its solutions are for the run's sizes in this window.
+    pub sizes: Span,
+    /// Where its bulk data goes. `None` if it has none to report.
+    pub pack: Option<PackId>,
+}
+
+/// A report whose solutions and checksums have been checked.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub chunks: Vec<ChunkRef>,
+    pub parcels: Vec<(ParcelRole, ParcelRef)>,
+    pub leaders: Leaders,
+    pub states: u64,
+    pub seconds: f64,
+    /// What the task still has open. `None` if it has ended.
+    pub open: Option<Outlook>,
+}
+
+impl Report {
+    /// Why it cannot be the report of this work, if so.
+    fn misfit(&self, work: &Work, spec: &RunSpec) -> Option<&'static str> {
+        let kept = self.parcels.iter().filter(|(role, _)| *role == ParcelRole::Kept).count();
+        let fits = match work {
+            Work::Batch { sizes, .. } if !answers_all(spec, *sizes, &self.leaders) => {
+                return Some("its report leaves out some sizes");
+            }
+            Work::Parcels { .. } => {
+                let saves = self.open.is_some() && !self.parcels.is_empty();
+                self.chunks.is_empty() && kept == usize::from(saves)
+            }
+            _ => self.parcels.is_empty() && self.open.is_none(),
+        };
+        (!fits).then_some("its report is of another kind of task")
+    }
+}
+
+/// Every leader is for a size and objective that is asked for, so it is enough to count them.
+fn answers_all(spec: &RunSpec, sizes: Span, leaders: &Leaders) -> bool {
+    leaders.all().len() as u64 == spec.results_within(sizes)
+}
+
+impl Scheduler {
+    /// `None` once the lease is over.
+    pub fn assignment(&self, id: LeaseId) -> Option<Assignment> {
+        let lease = self.leases.find(id)?;
+        let run = self.runs.get(lease.run).ok()?;
+        let sizes = match run.jobs.get(lease.job).ok()?.work {
+            Work::Batch { sizes, .. } => sizes,
+            _ => run.part(lease.job.first_size).ok()?.sizes,
+        };
+        Some(Assignment { spec: run.spec.clone(), sizes, pack: lease.pack })
+    }
+
+    pub(super) fn take_report(
+        &mut self,
+        id: LeaseId,
+        mut report: Report,
+    ) -> Result<Outcome, Broken> {
+        let Some(lease) = self.leases.find(id) else { return Ok(Outcome::Stale) };
+        let (key, job, worker, run) =
+            (lease.part(), lease.job, lease.worker, self.runs.get(lease.run)?);
+        let work = run.jobs.get(job)?.work.clone();
+        if let Some(cause) = report.misfit(&work, &run.spec) {
+            return self.fail(id, cause).map(|()| Outcome::Rejected);
+        } else if !matches!(work, Work::Prepare) {
+            self.count(id, &work, &report)?;
+            if report.open.is_none() || !report.parcels.is_empty() {
+                self.stop_rivals(id)?;
+            }
+        }
+        if report.open.is_none() {
+            self.release(id)?;
+        }
+        let leaders = std::mem::take(&mut report.leaders);
+        let run = self.runs.get_mut(key.run)?;
+        if let Some(PartState::Sweep(sweep)) =
+            run.parts.get_mut(&key.first_size).map(|it| &mut it.state)
+        {
+            sweep.ready.insert(worker);
+        }
+        match work {
+            Work::Prepare => {}
+            Work::Batch { sizes, .. } => {
+                run.jobs.remove(job)?;
+                self.settle(key.run, sizes, leaders)?;
+            }
+            Work::Range { keys, .. } => {
+                run.jobs.remove(job)?;
+                self.take_solutions(key, leaders)?;
+                self.finish_range(key, keys, report.chunks)?;
+            }
+            Work::Parcels { ids, .. } => {
+                self.take_solutions(key, leaders)?;
+                self.take_parcels(id, key, job, &ids, report)?;
+            }
+        }
+        Ok(Outcome::Done)
+    }
+
+    /// Adds a report to the speeds and counters.
+    fn count(&mut self, id: LeaseId, work: &Work, report: &Report) -> Result<(), Broken> {
+        let lease = self.leases.get_mut(id)?;
+        // A worker's figures only size later tasks, and are capped by what the clock allows.
+        let elapsed = self.now - std::mem::replace(&mut lease.timing.reported, self.now);
+        let seconds = if report.seconds > 0.0 { report.seconds.min(elapsed) } else { 0.0 };
+        self.runs.changed.insert(lease.run);
+        let (run, worker) = (self.runs.get_mut(lease.run)?, self.workers.get_mut(lease.worker)?);
+        match *work {
+            Work::Batch { predicted, .. } => run.speed.of_batches.observe(seconds, predicted),
+            Work::Range { effort, .. } => run.speed.of_ranges.observe(seconds, effort),
+            Work::Prepare | Work::Parcels { .. } => {}
+        }
+        run.parts.entry(lease.job.first_size).and_modify(|part| part.work_seconds += seconds);
+        run.served_seconds += elapsed;
+        run.status.work_seconds += seconds;
+        worker.strikes = 0;
+        for (tasks, states) in [
+            (&mut run.status.tasks_done, &mut run.status.states),
+            (&mut worker.info.tasks_done, &mut worker.info.states),
+            (&mut self.totals.tasks_done, &mut self.totals.states),
+        ] {
+            *tasks += u64::from(report.open.is_none());
+            *states = states.saturating_add(report.states);
+        }
+        Ok(())
+    }
+
+    /// Ends the other leases of a job. One that had a head start earns its worker a strike.
+    fn stop_rivals(&mut self, winner: LeaseId) -> Result<(), Broken> {
+        let lease = self.leases.get(winner)?;
+        let (started, job) = (lease.timing.started, self.runs.get(lease.run)?.jobs.get(lease.job)?);
+        for rival in job.leases().iter().copied().filter(|&id| id != winner).collect::<Vec<_>>() {
+            let rival = self.revoke(rival)?;
+            if rival.timing.started < started {
+                self.workers.get_mut(rival.worker)?.strike(self.now, self.config.task_seconds);
+            }
+        }
+        Ok(())
+    }
+
+    /// Stores a part's new solutions, and tells the tasks of a search of a better cost.
+    fn take_solutions(&mut self, key: PartKey, found: Leaders) -> Result<(), Broken> {
+        let part = self.runs.get_mut(key.run)?.part_mut(key.first_size)?;
+        let before = part.best();
+        if part.leaders.merge(found) {
+            self.effects.changes.push(Change::Leaders(key, part.leaders.clone()));
+        }
+        if part.best() != before && matches!(part.state, PartState::Search(_)) {
+            let [town_x3, city_x3] = part.best().map(cost_to_pb);
+            let best = pb::Best { lease: 0, town_x3, city_x3 };
+            for (id, lease) in self.leases.all().filter(|(_, lease)| lease.part() == key) {
+                let message = Kind::Best(pb::Best { lease: id, ..best.clone() });
+                self.effects.messages.push((lease.worker, message));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish_range(
+        &mut self,
+        key: PartKey,
+        keys: Span,
+        chunks: Vec<ChunkRef>,
+    ) -> Result<(), Broken> {
+        let (run, changes) = (self.runs.get_mut(key.run)?, &mut self.effects.changes);
+        let is_last =
+            run.jobs.of_part(key.first_size).all(|(_, job)| matches!(job.work, Work::Prepare));
+        let (spec, part) = (run.spec.clone(), run.part_mut(key.first_size)?);
+        let (n, sweep) = (part.sizes.last, part.sweep_mut()?);
+        sweep.finished.push(keys);
+        sweep.output.extend_from_slice(&chunks);
+        let range = FinishedRange { first_key: keys.first, last_key: keys.last, chunks };
+        changes.push(Change::Range(key, sweep.index, range));
+        if !is_last || !sweep.layer.uncut.is_empty() {
+            return Ok(());
+        } else if sweep.output.is_empty() {
+            return self.settle_part(key);
+        }
+        let Style::Sweep(method) = spec.algorithm().style() else {
+            return Err(Broken("a search has a range"));
+        };
+        changes.extend(sweep.index.checked_sub(1).map(|old| Change::DropRanges(key, old)));
+        let unused = sweep.advance(self.ids.fresh(), &|key| method.effort(n, key));
+        changes.extend(unused.into_iter().map(Change::FreePack));
+        let (layer, states, bytes) = (sweep.index, sweep.layer.states, sweep.layer.bytes);
+        changes.push(Change::Part(key, PartHeader { last_size: n, layer }));
+        debug!(run = key.run, n, layer, states, bytes, "layer started");
+        Ok(())
+    }
+
+    fn take_parcels(
+        &mut self,
+        id: LeaseId,
+        key: PartKey,
+        job: JobId,
+        held: &[ParcelId],
+        Report { parcels, open, .. }: Report,
+    ) -> Result<(), Broken> {
+        let (run, changes) = (self.runs.get_mut(key.run)?, &mut self.effects.changes);
+        if let Some(open) = open.filter(|_| parcels.is_empty()) {
+            if let Work::Parcels { outlook, .. } = &mut run.jobs.get_mut(job)?.work {
+                *outlook = open;
+            }
+            return Ok(());
+        }
+        let pool = run.part_mut(key.first_size)?.pool_mut()?;
+        let kept = pool.swap(key, held, parcels, &mut self.ids, changes);
+        if let Some(lease) = self.leases.find_mut(id) {
+            lease.pack = Some(pool.pack());
+            if lease.asked != Asked::ToWrapUp {
+                lease.asked = Asked::Nothing;
+            }
+        }
+        let leased = self.leases.all().filter_map(|(_, lease)| lease.pack);
+        changes.extend(pool.unused_packs(leased).into_iter().map(Change::FreePack));
+        let is_over = pool.stage().is_none();
+        match kept {
+            Some(work) => {
+                let job = run.jobs.get_mut(job)?;
+                (job.work, job.trouble) = (work, Trouble::default());
+            }
+            None => drop(run.jobs.remove(job)?),
+        }
+        if is_over { self.settle_part(key) } else { Ok(()) }
+    }
+
+    fn settle_part(&mut self, key: PartKey) -> Result<(), Broken> {
+        let run = self.runs.get(key.run)?;
+        let part = run.part(key.first_size)?;
+        if !answers_all(&run.spec, part.sizes, &part.leaders) {
+            self.restart(key)?;
+            let reason = format!("the work from size {} ended without a solution", key.first_size);
+            return self.fail_run(key.run, reason);
+        }
+        let part = self.drop_part(key)?;
+        self.settle(key.run, part.sizes, part.leaders)
+    }
+
+    fn settle(&mut self, id: RunId, sizes: Span, leaders: Leaders) -> Result<(), Broken> {
+        let run = self.runs.get_mut(id)?;
+        run.status.settled += run.spec.sizes.count_within(sizes);
+        self.effects.changes.push(Change::Settled(id, sizes, leaders));
+        if run.status.settled < run.spec.sizes.count() {
+            return Ok(());
+        }
+        let (status, seconds) = (&run.status, format!("{:.1}", run.status.work_seconds));
+        let (sizes, states, tasks) = (status.settled, status.states, status.tasks_done);
+        info!(run = id, sizes, states, tasks, thread_seconds = %seconds, "run finished");
+        self.set_state(id, RunState::Finished, String::new())
+    }
+
+    /// Takes a part out of its run, with its jobs, and gives its disk space back.
+    pub(super) fn drop_part(&mut self, key: PartKey) -> Result<Part, Broken> {
+        self.revoke_where(|lease| lease.part() == key)?;
+        let run = self.runs.get_mut(key.run)?;
+        for job in run.jobs.of_part(key.first_size).map(|(id, _)| id).collect::<Vec<_>>() {
+            run.jobs.remove(job)?;
+        }
+        let part = run.parts.remove(&key.first_size).or_broken("a part is dropped twice")?;
+        self.effects.changes.push(Change::DropPart(key));
+        self.effects.changes.extend(part.packs().into_iter().map(Change::FreePack));
+        Ok(part)
+    }
+}

@@ -1,0 +1,54 @@
+//! Gets the input of a task: from the task itself if it is small, and otherwise by a call.
+
+use anyhow::{Context, Result, ensure};
+use bytes::Bytes;
+use ntown_common::span::Span;
+use ntown_common::{chunk, pb};
+use ntown_solver::engine::Record;
+
+use crate::link::Interrupted;
+use crate::{Control, Link};
+
+/// The records of a range, by ascending key.
+pub(crate) fn records(task: &pb::Task, control: &Control, link: &dyn Link) -> Result<Vec<Record>> {
+    let (keys, mut records) = (Span::new(task.first_key, task.last_key), Vec::new());
+    each_chunk(task, control, link, |chunk| chunk::read(&chunk, keys, &mut records))?;
+    records.sort_by_key(|record| record.key);
+    Ok(records)
+}
+
+pub(crate) fn parcels(task: &pb::Task, control: &Control, link: &dyn Link) -> Result<Vec<Vec<u8>>> {
+    let mut parcels = vec![Vec::new(); task.parcel_pieces.len()];
+    let counts = task.parcel_pieces.iter().enumerate();
+    let mut owners = counts.flat_map(|(parcel, &pieces)| (0..pieces).map(move |_| parcel));
+    each_chunk(task, control, link, |piece| {
+        let parcel = owners.next().context("a piece belongs to no parcel")?;
+        parcels[parcel].extend_from_slice(chunk::open_piece(&piece)?);
+        Ok(())
+    })?;
+    ensure!(owners.next().is_none(), "a parcel lacks a piece");
+    Ok(parcels)
+}
+
+fn each_chunk(
+    task: &pb::Task,
+    control: &Control,
+    link: &dyn Link,
+    mut take: impl FnMut(Bytes) -> Result<()>,
+) -> Result<()> {
+    let (expected, mut received) = (task.input_chunks, 0);
+    let mut counted = |chunk: Bytes| {
+        control.advance()?;
+        received += 1;
+        take(chunk)
+    };
+    match task.chunks.len() as u64 == expected {
+        true => task.chunks.iter().cloned().try_for_each(counted)?,
+        false => link.fetch(task.lease, control, &mut counted)?,
+    }
+    ensure!(
+        received == expected,
+        Interrupted(format!("{received} of {expected} input chunks arrived"))
+    );
+    Ok(())
+}
