@@ -1,18 +1,18 @@
-//! The chord bound of each box in a family.
+//! The chord bound of each box in a batch.
 //!
 //! Each X(n − X) lies above its chord, which makes the cost linear in the cells: a constant plus
 //! the weights of the `missing` cells taken. For any price p, that sum is at least
 //! p·missing + Σ (weight − p) over the sure cells and the possible cells cheaper than p. So the
 //! price needs no proof, and a good one is found in a few sweeps, with no selection.
 
-use super::family::{Family, Status};
+use super::batch::{Batch, Status};
 use super::lanes::{LANES, Lanes, Mask, Word};
 use super::relaxation::{Relaxation, imbalances};
 use crate::Objective;
 
 const PRICE_ROUNDS: i64 = 8;
 
-impl<T: Word> Family<'_, T> {
+impl<T: Word> Batch<'_, T> {
     /// Lower bounds on the tripled cost, after a pass with chords. Only lanes in `wanted` get
     /// care, and only while that may lift them above `best`.
     #[inline(always)]
@@ -23,16 +23,16 @@ impl<T: Word> Family<'_, T> {
         best: i128,
         magnitude: i64,
     ) -> [i128; LANES] {
-        let missing = self.fringe.missing(self.n);
-        if let Some(relaxation) = &self.fringe.relaxation {
+        let missing = self.thin.missing(self.n);
+        if let Some(relaxation) = &self.thin.relaxation {
             return self.least_at_corners(relaxation, objective);
         }
-        let shared = self.fringe.cost_x3(objective)
-            + 3 * i128::from(missing) * i128::from(self.fringe.origin);
+        let shared =
+            self.thin.cost_x3(objective) + 3 * i128::from(missing) * i128::from(self.thin.origin);
         // One more cell on the outline raises the tripled level by about this much.
         let spacing = self.n.isqrt() * 3 / 2 + 1;
         let mut prices = self.regions.map(|region| {
-            region.map_or(0, |region| 3 * (region.level.middle() - self.fringe.origin))
+            region.map_or(0, |region| 3 * (region.level.middle() - self.thin.origin))
         });
         let mut bounds = [0; LANES];
         for round in 0..PRICE_ROUNDS {
@@ -65,13 +65,13 @@ impl<T: Word> Family<'_, T> {
     /// sum is concave in X₁ and Y₁, and so is smallest at a corner of the region.
     #[inline(always)]
     fn least_at_corners(&self, relaxation: &Relaxation, objective: Objective) -> [i128; LANES] {
-        let (fringe, [u, v]) = (self.fringe, self.imbalances());
+        let (thin, [u, v]) = (self.thin, self.imbalances());
         let city = i64::from(objective == Objective::City);
         let (u, v) =
             ([u[0] + u[0] + u[0], u[1] + u[1] + u[1]], [v[0] + v[0] + v[0], v[1] + v[1] + v[1]]);
         let mut savings = [Lanes::<i64>::default(); 4];
         for (cell, (&weight, status)) in self.weights.iter().zip(self.statuses.iter()).enumerate() {
-            let (i, j) = fringe.cell(cell);
+            let (i, j) = thin.cell(cell);
             let (p, q) = (Lanes::splat(relaxation.tilt(i)), Lanes::splat(relaxation.tilt(j)));
             let shared = weight
                 + weight
@@ -85,12 +85,12 @@ impl<T: Word> Family<'_, T> {
                 savings[3] + status.saving(x[1] + y[1]).1,
             ];
         }
-        let shared = fringe.cost_x3(objective)
-            + i128::from(city * relaxation.index_price * fringe.missing(self.n));
+        let shared = thin.cost_x3(objective)
+            + i128::from(city * relaxation.index_price * thin.missing(self.n));
         std::array::from_fn(|lane| {
             let Some(region) = self.regions[lane] else { return 0 };
             let [x, y] =
-                [(region.negative[0], fringe.columns.tilt), (region.negative[1], fringe.rows.tilt)]
+                [(region.negative[0], thin.columns.tilt), (region.negative[1], thin.rows.tilt)]
                     .map(|(negative, tilt)| {
                         let (constants, ends) =
                             (relaxation.constants(self.n, negative), imbalances(self.n, negative));
@@ -110,7 +110,7 @@ impl<T: Word> Family<'_, T> {
         for (cell, (&weight, status)) in self.weights.iter().zip(self.statuses.iter()).enumerate() {
             let mut excess = weight + weight + weight - prices;
             if CITY {
-                let (i, j) = self.fringe.cell(cell);
+                let (i, j) = self.thin.cell(cell);
                 excess = excess + Lanes::splat(i64::from(i + j + 1));
             }
             let (taken, saving) = status.saving(excess);

@@ -71,6 +71,14 @@ impl Corridor {
         Corridor { columns: lines.clone(), rows: lines }
     }
 
+    /// From descending column heights. None unless they are nested, and `outer` has a cell.
+    pub(super) fn between(inner: Vec<u32>, outer: Vec<u32>) -> Option<Corridor> {
+        let rows = vec![0; *outer.first().filter(|_| inner.len() == outer.len())? as usize];
+        let rows = Lines { inner: rows.clone(), outer: rows };
+        let mut corridor = Corridor { columns: Lines { inner, outer }, rows };
+        corridor.settle(false).then_some(corridor)
+    }
+
     pub(super) fn undecided(&self) -> u64 {
         let Lines { inner, outer } = &self.columns;
         inner.iter().zip(outer).map(|(inner, outer)| u64::from(outer - inner)).sum()

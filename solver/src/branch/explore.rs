@@ -1,145 +1,252 @@
-//! The order in which one task visits its boxes, and how it hands on those it does not finish.
+//! Stages 1 and 2: what becomes of a box when its turn comes.
 //!
-//! A task always starts at the root, and is steered towards its *targets*: the stored boxes that
-//! it was given, and the rectangles that the relaxation could not rule out. Targets that lie
-//! close together thereby share the narrowing above them.
+//! A wide box is narrowed by plain passes, and then cut or made thin. A thin box is cut, and the
+//! tuned pass narrows and bounds its children together. Stage 1 hands on a box that is too small
+//! to cut. Stage 2 divides such a box by putting cells in or out.
 
-use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use super::narrower::Narrower;
-use super::node::{Division, Node};
-use super::region::Region;
-use super::target::Target;
-use super::{FRONTIER_BYTES, Root};
-use crate::Error;
+use super::Branch;
+use super::corridor::Corridor;
+use super::findings::Finding;
+use super::lanes::LANES;
+use super::node::{Cells, Node};
+use super::parcel::{read_nodes, write_nodes};
+use super::rectangle::{Rectangle, clip};
+use super::region::Interval;
+use super::relaxation::Relaxation;
+use super::thin::ThinCorridor;
+use super::towns::{Best, offer_decided, offer_near};
+use super::tuned::{Division, Tuned};
+use super::tuning::Tuning;
+use super::wire::{Reader, Writer};
+use crate::engine::{Boxes, Frontier, Goal, Limits, Outlook, Team};
+use crate::{Error, Objective};
 
-/// The way to the targets is walked again by the next task, so a task does this many times as much
-/// inside them before it wraps up.
-const MIN_USEFUL_RATIO: u64 = 2;
-
-/// A node, with the parts of it that are to be searched. No part means all of it.
-struct Open {
-    node: Node,
-    targets: Vec<Target>,
-}
+/// Stands for "no town tried yet". It is above every cost, and fits a parcel.
+const UNTRIED: i128 = 1 << 110;
 
 pub(super) struct Explorer<'a> {
-    root: &'a Root,
-    narrower: Narrower<'a>,
-    /// What the exact search still has to cover.
-    exact: Vec<Target>,
-    wrapping_up: bool,
-    /// Undecided cells handled on the way to targets, and inside them.
-    steering_work: u64,
-    useful_work: u64,
+    branch: Branch,
+    tuning: Tuning,
+    goal: &'a Goal,
+    n: i64,
+    /// Set in stage 1.
+    relaxation: Option<Relaxation>,
+    /// The lowest estimate of a box in which this task, or one before it, has looked for a town.
+    lowest_tried: i128,
+    potentials: [Vec<Interval>; 2],
+    tuned: Tuned,
 }
 
 impl<'a> Explorer<'a> {
-    pub(super) fn new(root: &'a Root, narrower: Narrower<'a>) -> Explorer<'a> {
+    pub(super) fn new(branch: Branch, goal: &'a Goal, relaxation: Option<Relaxation>) -> Self {
+        let n = goal.n() as i64;
         Explorer {
-            root,
-            narrower,
-            exact: Vec::new(),
-            wrapping_up: false,
-            steering_work: 0,
-            useful_work: 0,
+            branch,
+            tuning: Tuning::of(&branch, n),
+            goal,
+            n,
+            relaxation,
+            lowest_tried: UNTRIED,
+            potentials: Default::default(),
+            tuned: Tuned::new(branch, n),
         }
     }
 
-    /// Searches the relaxed targets, and then all that is left exactly.
-    pub(super) fn cover(mut self, targets: Vec<Target>) -> Result<(), Error> {
-        let (relaxed, exact) = targets.into_iter().partition(|target| target.relaxed);
-        self.exact = exact;
-        self.search(relaxed)?;
-        let exact = std::mem::take(&mut self.exact);
-        self.search(exact)
+    /// Does the first task of a stage. The root needs no narrowing before it is cut.
+    pub(super) fn search_from(mut self, root: Node, team: &mut dyn Team) -> Result<(), Error> {
+        let (goal, mut boxes) = (self.goal, Vec::new());
+        self.cut(root, self.tuning.root_halvings, team, &mut boxes)?;
+        Frontier::new(self, goal, team).search(boxes)
     }
 
-    /// Goes best first while the open boxes fit in memory, and depth first beyond that.
-    fn search(&mut self, targets: Vec<Target>) -> Result<(), Error> {
-        let Some((region, targets)) = self.clip(&self.root.region, &targets) else {
-            return Ok(());
+    /// Makes plain passes until one decides little. None if the box holds no optimum.
+    fn narrow(&mut self, mut node: Node, best: Best) -> Result<Option<Node>, Error> {
+        let (n, relaxation, potentials) = (self.n, self.relaxation, &mut self.potentials);
+        let Cells::Wide(shared) = &mut node.cells else { return Ok(Some(node)) };
+        let corridor = Rc::make_mut(shared);
+        let alive = corridor.repeat(|corridor| match relaxation {
+            None => corridor.narrow(n, &mut node.region, potentials),
+            Some(relaxation) => relaxation.narrow(n, &node.region, corridor, potentials),
+        });
+        if !alive {
+            return match relaxation {
+                None => Ok(None),
+                Some(_) => Err(Error::Inconsistent("a relaxed corridor is empty")),
+            };
+        }
+        let undecided = corridor.undecided();
+        let few = undecided <= self.tuning.thin_cells;
+        match few.then(|| ThinCorridor::of(corridor, n, &node.region, relaxation)).flatten() {
+            None if undecided == 0 => {
+                Err(Error::Inconsistent("a decided corridor outgrew 64 bits"))
+            }
+            None => Ok(Some(node)),
+            Some(thin) if self.branch.tuned || (undecided == 0 && relaxation.is_none()) => {
+                Ok(Some(Node { cells: Cells::Thin(Box::new(thin)), ..node }))
+            }
+            // The plain variant stays wide, and takes only the bound.
+            Some(thin) => {
+                let whole = Division::Regions(&[node.region]);
+                let bounded =
+                    self.tuned.divide(&node, &thin, whole, best)?.into_iter().next().flatten();
+                Ok(bounded.map(|Node { bounds, estimate, .. }| Node { bounds, estimate, ..node }))
+            }
+        }
+    }
+
+    /// Divides a narrowed box. A wide one is halved `halvings` times.
+    fn cut(
+        &mut self,
+        node: Node,
+        halvings: u32,
+        team: &mut dyn Team,
+        children: &mut Vec<Node>,
+    ) -> Result<(), Error> {
+        let halvings = if let Cells::Wide(_) = node.cells { halvings } else { LANES.ilog2() };
+        let relaxed = self.relaxation.is_some();
+        let Some(mut regions) = node.subregions(self.tuning.root_n, relaxed, halvings) else {
+            return match relaxed {
+                true => self.hand_on(&node, team),
+                false => self.decide_cells(&node, team, children),
+            };
         };
-        let node = Node::new(region, targets[0].relaxed, self.root.corridor.clone());
-        let mut bytes = node.bytes();
-        let mut queue = BTreeMap::from([((0, 0), Open { node, targets })]);
-        let mut stack = Vec::new();
-        let mut serial = 0;
-        loop {
-            let first_in_queue = || {
-                queue.pop_first().map(|(_, open)| open).inspect(|open| bytes -= open.node.bytes())
-            };
-            let Some(open) = stack.pop().or_else(first_in_queue) else {
-                return Ok(());
-            };
-            let mut children = self.children(open)?;
-            if bytes > FRONTIER_BYTES {
-                children.sort_by_key(|child| -child.node.estimate);
-                stack.append(&mut children);
+        let mut parts = Vec::new();
+        if !node.rectangles.is_empty() {
+            (regions, parts) = regions.iter().filter_map(|one| clip(&node.rectangles, one)).unzip();
+        }
+        let parts = parts.into_iter().chain(std::iter::repeat_with(Vec::new));
+        match &node.cells {
+            Cells::Wide(corridor) => {
+                children.extend(regions.into_iter().zip(parts).map(|(region, rectangles)| {
+                    node.part(region, Cells::Wide(corridor.clone()), rectangles)
+                }))
             }
-            for child in children {
-                serial += 1;
-                bytes += child.node.bytes();
-                queue.insert((child.node.estimate, serial), child);
-            }
-        }
-    }
-
-    /// The parts of live targets that lie in `region`, and their hull.
-    fn clip(&self, region: &Region, targets: &[Target]) -> Option<(Region, Vec<Target>)> {
-        let parts =
-            targets.iter().map(|target| Target { region: target.region.meet(region), ..*target });
-        let parts: Vec<Target> = parts
-            .filter(|part| !part.region.is_empty() && self.narrower.admits(&part.bounds))
-            .collect();
-        let hull = parts.iter().map(|part| part.region).reduce(|hull, part| hull.hull(&part))?;
-        Some((hull, parts))
-    }
-
-    /// The children that are still alive. When wrapping up, the node is emitted instead.
-    fn children(&mut self, Open { mut node, mut targets }: Open) -> Result<Vec<Open>, Error> {
-        if let [only] = targets[..] {
-            node.raise_bounds(only.bounds);
-            targets.clear();
-        }
-        if !self.narrower.admits(&node.bounds) {
-            return Ok(Vec::new());
-        }
-        let regions = node.subregions(self.root.root_n);
-        let leaves_relaxation = regions.is_none() && node.relaxed;
-        if leaves_relaxation {
-            self.narrower.try_town_in(&node)?;
-        }
-        if leaves_relaxation || (self.wrapping_up && !node.pinned) {
-            let whole =
-                [Target { relaxed: node.relaxed, region: node.region, bounds: node.bounds }];
-            let parts = self.clip(&node.region, if targets.is_empty() { &whole } else { &targets });
-            for part in parts.into_iter().flat_map(|(_, parts)| parts) {
-                match leaves_relaxation {
-                    true => self.exact.push(Target { relaxed: false, ..part }),
-                    false => {}
+            Cells::Thin(thin) => {
+                let best = Best::known_to(team, self.goal);
+                let lanes = self.tuned.divide(&node, thin, Division::Regions(&regions), best)?;
+                for (lane, rectangles) in lanes.into_iter().zip(parts) {
+                    if let Some(child) = lane {
+                        self.keep(Node { rectangles, ..child }, team, children)?;
+                    }
                 }
             }
-            return Ok(Vec::new());
         }
+        Ok(())
+    }
 
-        let (regions, parts): (Option<Vec<Region>>, Vec<Vec<Target>>) = match regions {
-            Some(regions) if !targets.is_empty() => {
-                let (hulls, parts) =
-                    regions.iter().filter_map(|region| self.clip(region, &targets)).unzip();
-                (Some(hulls), parts)
+    /// Follows both cases for some undecided cells.
+    fn decide_cells(
+        &mut self,
+        node: &Node,
+        team: &mut dyn Team,
+        children: &mut Vec<Node>,
+    ) -> Result<(), Error> {
+        match &node.cells {
+            Cells::Wide(corridor) => {
+                for inside in [true, false] {
+                    let mut corridor = Corridor::clone(corridor);
+                    if corridor.middle_cell().is_none_or(|cell| corridor.force(cell, inside)) {
+                        let cells = Cells::Wide(Rc::new(corridor));
+                        children.push(node.part(node.region, cells, Vec::new()));
+                    }
+                }
             }
-            regions => (regions, Vec::new()),
-        };
-        let children = self
-            .narrower
-            .divide(&node, &regions.as_deref().map_or(Division::Cells, Division::Regions))?;
-        self.narrower.team.tick(children.len() as u64)?;
-        let parts = parts.into_iter().chain(std::iter::repeat_with(Vec::new));
-        Ok(children
-            .into_iter()
-            .zip(parts)
-            .filter_map(|(node, targets)| Some(Open { node: node?, targets }))
-            .collect())
+            Cells::Thin(thin) => {
+                let best = Best::known_to(team, self.goal);
+                for child in
+                    self.tuned.divide(node, thin, Division::Cells, best)?.into_iter().flatten()
+                {
+                    self.keep(child, team, children)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves a box open, unless it is exact and has no undecided cell.
+    fn keep(&self, node: Node, team: &mut dyn Team, open: &mut Vec<Node>) -> Result<(), Error> {
+        match &node.cells {
+            Cells::Thin(thin) if self.relaxation.is_none() && thin.undecided() == 0 => {
+                return offer_decided(thin, self.goal, team);
+            }
+            _ => open.push(node),
+        }
+        Ok(())
+    }
+
+    /// Leaves a small rectangle to stage 2. One that is the most promising so far yields a town.
+    fn hand_on(&mut self, node: &Node, team: &mut dyn Team) -> Result<(), Error> {
+        if node.estimate < self.lowest_tried {
+            self.lowest_tried = node.estimate;
+            offer_near(node, self.goal, team)?;
+        }
+        let bound_x3 = self.goal.objectives.first().map_or(0, |&first| self.bound_x3(node, first));
+        let rectangle = Rectangle { region: node.region, bounds: node.bounds };
+        team.hand_on(Outlook { bound_x3, boxes: 1 }, Finding::Rectangle(rectangle).pack())
+    }
+}
+
+impl Boxes for Explorer<'_> {
+    type Open = Node;
+
+    fn limits(&self) -> Limits {
+        self.tuning.limits
+    }
+
+    fn bound_x3(&self, node: &Node, objective: Objective) -> u128 {
+        node.bounds[objective as usize].max(0) as u128
+    }
+
+    fn rank(&self, node: &Node) -> i128 {
+        node.estimate
+    }
+
+    fn bytes(&self, node: &Node) -> u64 {
+        node.bytes()
+    }
+
+    fn divide(
+        &mut self,
+        mut node: Node,
+        team: &mut dyn Team,
+        children: &mut Vec<Node>,
+    ) -> Result<(), Error> {
+        team.tick(1)?;
+        let best = Best::known_to(team, self.goal);
+        if !node.steer(best) {
+            return Ok(());
+        }
+        let was_wide = matches!(node.cells, Cells::Wide(_));
+        match self.narrow(node, best)? {
+            None => Ok(()),
+            // Its first tuned pass is the longest, so the team is asked before it.
+            Some(node @ Node { cells: Cells::Thin(_), .. }) if was_wide => {
+                self.keep(node, team, children)
+            }
+            Some(node) => self.cut(node, self.tuning.wide_halvings, team, children),
+        }
+    }
+
+    fn pack(&self, nodes: &[&Node]) -> Vec<u8> {
+        let mut out = Writer::default();
+        if let Some(relaxation) = self.relaxation {
+            relaxation.prices().into_iter().for_each(|price| out.cost(price));
+            out.cost(self.lowest_tried);
+        }
+        write_nodes(nodes, &mut out);
+        out.0
+    }
+
+    fn unpack(&mut self, bytes: &[u8]) -> Result<Vec<Node>, Error> {
+        Reader::all(self.n, bytes, |input| {
+            if let Some(relaxation) = &mut self.relaxation {
+                *relaxation =
+                    Relaxation::new(self.n, [input.cost()?, input.cost()?, input.cost()?]);
+                self.lowest_tried = input.cost()?;
+            }
+            read_nodes(input, self.relaxation)
+        })
     }
 }

@@ -1,8 +1,8 @@
-//! Eight integers side by side, one for each box of a family.
+//! Eight integers side by side, one for each box of a batch.
 //!
 //! These are plain arrays, so the code is portable. The compiler turns each operation into vector
 //! instructions where the calling function has them. Arithmetic wraps, because a discarded box
-//! goes on computing nonsense; `Fringe::magnitude` shows that a live one never overflows.
+//! goes on computing nonsense; `ThinCorridor::magnitude` shows that a live one never overflows.
 
 use std::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
 

@@ -1,45 +1,62 @@
 //! Branch and bound over three integers.
 //!
-//! Give column i the potential aᵢ, its total horizontal distance to the town less that of column
+//! Give column i the *potential* aᵢ, its total horizontal distance to the town less that of column
 //! 0, and row j likewise bⱼ. An optimal town or city is a level set: it holds cell (i, j) exactly
-//! when aᵢ + bⱼ ≤ θ. Bounds on θ, and on the counts X₁ and Y₁ of points left of and below the
-//! centre, bound the potentials. That decides cells, which bounds the potentials more tightly,
-//! and so on. The search halves boxes of (X₁, Y₁, θ), and discards one only if it is
-//! contradictory or its lower bound *exceeds* the cost of a real town.
+//! when aᵢ + bⱼ ≤ θ. A *box* bounds θ, and the counts X₁ and Y₁ of points left of and below the
+//! centre. Its *corridor* says which cells are surely in, surely out, or undecided. The box bounds
+//! the potentials, which decides cells, which bounds the potentials more tightly: that is
+//! *narrowing*. The search cuts boxes, and discards one only if it is contradictory or its lower
+//! bound *exceeds* the cost of a real town.
 //!
-//! Before that, a relaxation that needs no θ rules out all but a few small rectangles of (X₁, Y₁).
+//! It has three stages, and any number of tasks can share each:
 //!
-//! All arithmetic is on integers. docs/methods.md has the proofs.
+//! 0. Slices of θ are narrowed, and those that survive make the *root*. Sample towns give a first
+//!    cost, and prices for stage 1.
+//! 1. A *relaxation* that needs no θ rules out all but a few small *rectangles* of (X₁, Y₁).
+//! 2. The *exact search* finds every optimal shape in those.
+//!
+//! All arithmetic is on integers. docs/branch.md has the proofs, in the same words.
+//!
+//! | Files | Their job |
+//! |---|---|
+//! | `stages`, `findings` | Starting each stage, from what the one before handed on |
+//! | `root`, `samples` | Stage 0 |
+//! | `explore`, `towns`, `tuning` | Stages 1 and 2: a box's turn, the towns found, the fan-out |
+//! | `node`, `region`, `rectangle` | A box, its three intervals, and the parts of it to search |
+//! | `corridor` | A *wide* corridor, as two partitions, and the plain pass over it |
+//! | `relaxation`, `chains` | The relaxed cost, and how cells lower potentials |
+//! | `thin`, `history` | A *thin* corridor, as a list of undecided cells, and the cells it has in |
+//! | `tuned`, `batch`, `lanes` | Dividing a thin box into eight children, one in each vector lane |
+//! | `pass`, `bound`, `children` | Narrowing those, bounding them, and making boxes of them |
+//! | `parcel`, `wire` | Boxes as bytes, and the checks on reading them |
 
+mod batch;
 mod bound;
+mod chains;
+mod children;
 mod corridor;
 mod explore;
-mod family;
-mod fringe;
+mod findings;
+mod history;
 mod lanes;
-mod narrower;
 mod node;
-mod offspring;
-mod pull;
+mod parcel;
+mod pass;
+mod rectangle;
 mod region;
 mod relaxation;
-mod target;
+mod root;
+mod samples;
+mod stages;
 #[cfg(test)]
 mod tests;
+mod thin;
+mod towns;
+mod tuned;
+mod tuning;
+mod wire;
 
-use crate::engine::{Algorithm, Goal, Memory, Profile, Search, Style, Team, Watch};
-use crate::{Error, Objective};
-use corridor::Corridor;
-use explore::Explorer;
-use narrower::Narrower;
-use region::Region;
-use relaxation::Relaxation;
-use target::Target;
-
-/// The most that the best-first start of a search holds in open boxes.
-const FRONTIER_BYTES: u64 = 32 << 20;
-/// Below this size the relaxation rules out too little to pay for itself.
-const SMALLEST_RELAXED: i64 = 150;
+use crate::engine::{Algorithm, Memory, Profile, Style};
 
 /// The method, with either narrowing pass.
 #[derive(Clone, Copy, Debug)]
@@ -50,12 +67,22 @@ pub struct Branch {
     thin_cells_per_root: i64,
     /// Below this magnitude, lanes have 32 bits. They meet values of up to six times it.
     short_lanes_below: i64,
+    /// From this size on, a search is large.
+    smallest_large: i64,
+    /// The most that a task holds in open boxes while it goes best first.
+    best_first_bytes: u64,
 }
 
 impl Branch {
     /// What [`crate::Method::Branch`] uses.
-    pub const TUNED: Branch =
-        Branch { tuned: true, relaxed: true, thin_cells_per_root: 4, short_lanes_below: 1 << 28 };
+    pub const TUNED: Branch = Branch {
+        tuned: true,
+        relaxed: true,
+        thin_cells_per_root: 4,
+        short_lanes_below: 1 << 28,
+        smallest_large: 300_000_000,
+        best_first_bytes: 32 << 20,
+    };
     /// The plain pass at every depth, for tests and benchmarks to compare with. It is too slow
     /// for n much above 10⁷.
     pub const PLAIN: Branch = Branch { tuned: false, ..Branch::TUNED };
@@ -73,7 +100,7 @@ impl Algorithm for Branch {
     }
 
     fn memory(&self, n: u64) -> Memory {
-        let task = (1 << 20) + FRONTIER_BYTES.min(4000 * n.isqrt()) + 1000 * n.isqrt();
+        let task = (1 << 20) + self.best_first_bytes.min(4000 * n.isqrt()) + 1000 * n.isqrt();
         Memory { preparation: 400 * n.isqrt(), task, per_input_byte: 2, layers: 0 }
     }
 
@@ -84,64 +111,4 @@ impl Algorithm for Branch {
     fn style(&self) -> Style<'_> {
         Style::Search(self)
     }
-}
-
-impl Search for Branch {
-    fn phase(&self, _: u32) -> &'static str {
-        "searching"
-    }
-
-    fn open(&self, goal: &Goal, _: u32, _: Vec<Vec<u8>>, team: &mut dyn Team) -> Result<(), Error> {
-        let n = goal.n() as i64;
-        let (region, corridor) = shaved_root(n, team)?;
-        let relaxation = Relaxation::sample(n, &goal.objectives, team)?;
-        let branch = Branch { relaxed: self.relaxed && n >= SMALLEST_RELAXED, ..*self };
-        let objectives = goal.objectives.clone();
-        let root = Root { branch, n, root_n: n.isqrt(), objectives, region, corridor, relaxation };
-        let whole = Target { relaxed: branch.relaxed, region, bounds: [0; 2] };
-        Explorer::new(&root, Narrower::new(&root, team)).cover(vec![whole])
-    }
-
-    fn explore(&self, _: &Goal, _: u32, _: Vec<u8>, _: &mut dyn Team) -> Result<(), Error> {
-        Err(Error::Malformed("this search gives no parcels"))
-    }
-}
-
-/// Halves θ until what is left of it moves the outline by about a cell, and joins the slices that
-/// survive. Every box of the size starts from the result.
-fn shaved_root(n: i64, host: &mut dyn Watch) -> Result<(Region, Corridor), Error> {
-    let mut scratch = Default::default();
-    let mut open = vec![(Region::whole(n), Corridor::whole(n))];
-    let mut joined: Option<(Region, Corridor)> = None;
-    while let Some((mut region, mut corridor)) = open.pop() {
-        host.tick(0)?;
-        if !corridor.repeat(|corridor| corridor.narrow(n, &mut region, &mut scratch)) {
-            continue;
-        }
-        // The two sides of an axis differ by no more than its line 0.
-        for (negative, lines) in region.negative.iter_mut().zip([&corridor.columns, &corridor.rows])
-        {
-            negative.lo = negative.lo.max((n - i64::from(lines.outer[0]) + 1) / 2).min(negative.hi);
-        }
-        if region.level.width() > n * 3 / 10 + 16 {
-            let [low, high] = region.halves(2);
-            open.extend([(low, corridor.clone()), (high, corridor)]);
-        } else if let Some((all_regions, all_corridors)) = &mut joined {
-            *all_regions = all_regions.hull(&region);
-            all_corridors.widen_to(&corridor);
-        } else {
-            joined = Some((region, corridor));
-        }
-    }
-    joined.ok_or(Error::Inconsistent("the first box holds no town"))
-}
-
-struct Root {
-    branch: Branch,
-    n: i64,
-    root_n: i64,
-    objectives: Vec<Objective>,
-    region: Region,
-    corridor: Corridor,
-    relaxation: Relaxation,
 }

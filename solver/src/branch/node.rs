@@ -1,136 +1,129 @@
-//! One box of the search, and the ways to divide it.
+//! One box of stages 1 and 2, and where to cut it. Rust has taken the name `Box`.
+
+use std::rc::Rc;
 
 use super::corridor::Corridor;
-use super::fringe::Fringe;
-use super::lanes::LANES;
+use super::rectangle::{Rectangle, clip};
 use super::region::Region;
+use super::thin::ThinCorridor;
+use super::towns::Best;
+use crate::shape::max_side;
+use crate::{Error, Shape};
 
 /// A decision on a cell helps only where few are left.
 const MOST_CELLS_TO_FORCE: usize = 4096;
 /// With this many undecided cells for each unit of X₁ that is left, halving has stalled.
 const CELLS_PER_STEP: i64 = 30;
+/// A rectangle is small at a width of ⁴√n over this. Its bound is then as good as the prices allow.
+const SMALL_RECTANGLE_DIVISOR: i64 = 5;
 
-/// Boxed, because nodes are moved often.
-#[derive(Clone)]
+/// The corridor of a box. In stage 1 it encloses the minimisers of the relaxation, and in stage 2
+/// the optimal towns.
 pub(super) enum Cells {
-    Wide(Box<Corridor>),
-    Thin(Box<Fringe>),
+    /// An open box shares it with its siblings, and narrows it when its turn comes. So the long
+    /// passes over siblings can run on different workers.
+    Wide(Rc<Corridor>),
+    /// Boxed, because nodes are moved often.
+    Thin(Box<ThinCorridor>),
 }
 
 /// A region, and what is known of its optimal towns.
-#[derive(Clone)]
 pub(super) struct Node {
     pub region: Region,
-    /// The cells enclose the minimisers of the relaxation, and not the optimal towns.
-    pub relaxed: bool,
     pub cells: Cells,
     /// Lower bounds on the tripled town and city cost.
     pub bounds: [i128; 2],
     /// A guess at its best cost. It only orders the search.
     pub estimate: i128,
-    /// Some cell was fixed by choice, so the region alone no longer describes the node.
-    pub pinned: bool,
-}
-
-/// How a node is divided.
-pub(super) enum Division<'a> {
-    /// Into at most [`Node::fan_out`] parts of its region.
-    Regions(&'a [Region]),
-    /// By putting some undecided cells in or out.
-    Cells,
+    /// The parts of the region that are to be searched. No part means all of it.
+    pub rectangles: Vec<Rectangle>,
 }
 
 impl Node {
-    pub(super) fn new(region: Region, relaxed: bool, corridor: Corridor) -> Node {
-        Node {
-            region,
-            relaxed,
-            cells: Cells::Wide(Box::new(corridor)),
-            bounds: [0; 2],
-            estimate: 0,
-            pinned: false,
-        }
+    pub(super) fn new(region: Region, corridor: Corridor) -> Node {
+        let cells = Cells::Wide(Rc::new(corridor));
+        Node { region, cells, bounds: [0; 2], estimate: 0, rectangles: Vec::new() }
     }
 
-    pub(super) fn undecided(&self) -> u64 {
-        match &self.cells {
-            Cells::Wide(corridor) => corridor.undecided(),
-            Cells::Thin(fringe) => fringe.undecided() as u64,
-        }
+    /// A part of this box, with its bounds.
+    pub(super) fn part(&self, region: Region, cells: Cells, rectangles: Vec<Rectangle>) -> Node {
+        Node { region, cells, bounds: self.bounds, estimate: self.estimate, rectangles }
     }
 
     pub(super) fn bytes(&self) -> u64 {
         match &self.cells {
-            Cells::Wide(corridor) => corridor.bytes(),
-            Cells::Thin(fringe) => fringe.bytes(),
+            Cells::Wide(corridor) => corridor.bytes() / Rc::strong_count(corridor) as u64,
+            Cells::Thin(thin) => thin.bytes(),
         }
     }
 
-    /// How many children are best narrowed together.
-    pub(super) fn fan_out(&self) -> usize {
-        match self.cells {
-            Cells::Wide(_) => 2,
-            Cells::Thin(_) => LANES,
+    /// Shrinks to the hull of its rectangles that may still hold an optimum, and takes over their
+    /// least bounds. Says whether anything is left.
+    pub(super) fn steer(&mut self, best: Best) -> bool {
+        if self.rectangles.is_empty() {
+            return true;
         }
+        self.rectangles.retain(|rectangle| best.admits(&rectangle.bounds));
+        let Some((hull, parts)) = clip(&self.rectangles, &self.region) else { return false };
+        for (index, bound) in self.bounds.iter_mut().enumerate() {
+            let least = parts.iter().map(|part| part.bounds[index]).min();
+            *bound = least.map_or(*bound, |least| least.max(*bound));
+        }
+        self.region = hull;
+        self.rectangles = if parts.len() > 1 { parts } else { Vec::new() };
+        best.admits(&self.bounds)
     }
 
-    pub(super) fn raise_bounds(&mut self, known: [i128; 2]) {
-        self.bounds = [0, 1].map(|index| self.bounds[index].max(known[index]));
-    }
-
-    /// Column counts halfway through the undecided cells.
-    pub(super) fn middle_counts(&self) -> Vec<u32> {
-        match &self.cells {
-            Cells::Wide(corridor) => corridor
-                .columns
-                .inner
-                .iter()
-                .zip(&corridor.columns.outer)
-                .zip(0..)
-                .map(|((inner, outer), i)| (inner + outer + i / 2 % 2) / 2)
-                .collect(),
-            Cells::Thin(fringe) => {
-                let mut counts = fringe.history.counts();
-                fringe.columns.lines.iter().step_by(2).for_each(|&i| counts[i as usize] += 1);
-                counts
+    /// A shape halfway through the undecided cells.
+    pub(super) fn middle_shape(&self, n: i64) -> Result<Shape, Error> {
+        Shape::from_counts(match &self.cells {
+            Cells::Wide(corridor) => {
+                let heights = corridor.columns.inner.iter().zip(&corridor.columns.outer);
+                heights
+                    .zip(0..)
+                    .map(|((inner, outer), i)| (inner + outer + i / 2 % 2) / 2)
+                    .collect()
             }
-        }
+            Cells::Thin(thin) => {
+                let every_other = thin.columns.lines.iter().step_by(2).copied();
+                thin.history.counts(max_side(n as u64).into(), every_other)?
+            }
+        })
     }
 
-    /// Smaller regions that cover this one. None once it is too small for halving to matter.
-    pub(super) fn subregions(&self, root_n: i64) -> Option<Vec<Region>> {
-        let mut regions = Vec::with_capacity(LANES);
-        regions.push(self.region);
-        self.side_to_halve(&self.region, root_n)?;
-        for _ in 0..self.fan_out().ilog2() {
-            for index in 0..regions.len() {
-                if let Some(side) = self.side_to_halve(&regions[index], root_n) {
-                    let [low, high] = regions[index].halves(side);
-                    regions[index] = low;
-                    regions.push(high);
-                }
-            }
-        }
+    /// Up to 2^`halvings` regions that cover this one. None once halving no longer matters.
+    pub(super) fn subregions(
+        &self,
+        root_n: i64,
+        relaxed: bool,
+        halvings: u32,
+    ) -> Option<Vec<Region>> {
+        let side = |region: &Region| match relaxed {
+            true => longer_side(region, root_n),
+            false => self.strongest_side(region, root_n),
+        };
+        side(&self.region)?;
+        let mut regions = self.region.cut(halvings, side);
         regions.retain_mut(Region::fit_order);
         Some(regions)
     }
 
-    /// The side that moves potentials most.
-    fn side_to_halve(&self, region: &Region, root_n: i64) -> Option<usize> {
+    /// The side that moves potentials most, unless halving has stalled.
+    fn strongest_side(&self, region: &Region, root_n: i64) -> Option<usize> {
         let [x, y, level] = region.sides().map(|side| side.width());
-        if self.relaxed {
-            // Below this width the bound is as good as the prices let it be.
-            return (x.max(y) > root_n.isqrt() / 5 + 1).then_some(usize::from(y > x));
-        }
-        let (side, reach) = [x * root_n, y * root_n, level + level / 4]
-            .into_iter()
-            .enumerate()
-            .max_by_key(|&(_, reach)| reach)?;
-        let stalled = |fringe: &Fringe| {
-            fringe.undecided() <= MOST_CELLS_TO_FORCE
-                && reach <= root_n * fringe.undecided() as i64 / CELLS_PER_STEP
+        // A unit of X₁ or Y₁ moves a potential by about 0.8 √n.
+        let reaches = [x * root_n, y * root_n, level + level / 4];
+        let (side, reach) = reaches.into_iter().enumerate().max_by_key(|&(_, reach)| reach)?;
+        let stalled = |thin: &ThinCorridor| {
+            thin.undecided() <= MOST_CELLS_TO_FORCE
+                && reach <= root_n * thin.undecided() as i64 / CELLS_PER_STEP
         };
-        (reach > 0 && !matches!(&self.cells, Cells::Thin(fringe) if stalled(fringe)))
-            .then_some(side)
+        (reach > 0 && !matches!(&self.cells, Cells::Thin(thin) if stalled(thin))).then_some(side)
     }
+}
+
+/// X₁ or Y₁, unless the rectangle is small.
+fn longer_side(region: &Region, root_n: i64) -> Option<usize> {
+    let [x, y] = region.negative.map(|side| side.width());
+    (x.max(y) > root_n.isqrt() / SMALL_RECTANGLE_DIVISOR + 1).then_some(usize::from(y > x))
 }

@@ -2,8 +2,11 @@
 
 use crate::shape::max_side;
 
+/// The index of θ among the sides of a region.
+pub(super) const LEVEL: usize = 2;
+
 /// The integers from `lo` to `hi`. Empty if `lo > hi`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Interval {
     pub lo: i64,
     pub hi: i64,
@@ -33,7 +36,7 @@ impl Interval {
 }
 
 /// The optimal towns whose X₁, Y₁ and θ lie in three intervals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Region {
     /// X₁ and Y₁: the points with negative x, and those with negative y.
     pub negative: [Interval; 2],
@@ -87,6 +90,26 @@ impl Region {
         let [x, y] = &mut self.negative;
         (x.lo, y.hi) = (x.lo.max(y.lo), y.hi.min(x.hi));
         !self.is_empty()
+    }
+
+    /// Halves every part, `halvings` times over, along the side that `side_of` names for it.
+    pub(super) fn cut(
+        &self,
+        halvings: u32,
+        side_of: impl Fn(&Region) -> Option<usize>,
+    ) -> Vec<Region> {
+        let mut parts = Vec::with_capacity(1 << halvings);
+        parts.push(*self);
+        for _ in 0..halvings {
+            for index in 0..parts.len() {
+                if let Some(side) = side_of(&parts[index]) {
+                    let [low, high] = parts[index].halves(side);
+                    parts[index] = low;
+                    parts.push(high);
+                }
+            }
+        }
+        parts
     }
 
     pub(super) fn halves(&self, side: usize) -> [Region; 2] {

@@ -6,19 +6,19 @@
 //! its minimum is a lower bound, for any prices. Minimisers of G are level sets at the *known*
 //! level 0, which is why this needs no θ and narrows fast.
 
+use super::chains::{distance, pulls};
 use super::corridor::Corridor;
-use super::pull::{distance, pulls};
 use super::region::{Interval, Region};
-use crate::engine::{Plane, Team};
-use crate::heuristics::Settling;
-use crate::{Error, Objective};
 
-/// Centres of the sample towns, in eighths. They are spread over all distinct positions.
-const CENTRES: [[u8; 2]; 6] = [[1, 0], [3, 1], [4, 3], [2, 2], [4, 1], [3, 2]];
+/// The anchors stand at this percentage of √n, near two thirds of the radius. There narrowing
+/// converges fastest.
+const ANCHOR_PERCENT: i64 = 36;
+/// The usual i + j + 1 on the outline, as a percentage of √n.
+const INDEX_PRICE_PERCENT: i64 = 144;
 
 /// With the *imbalance* u = n − 2X₁, a cell too many costs `level − (slope·u + offset)` on the
 /// even side and `level + (slope·u + offset)` on the odd side. Any values give a valid bound.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Relaxation {
     pub anchor: i64,
     pub level: i64,
@@ -40,49 +40,26 @@ pub(super) fn imbalances(n: i64, negative: Interval) -> [i64; 2] {
 }
 
 impl Relaxation {
-    /// Takes the prices that a few good towns show on average, and enters the towns in `good`.
-    pub(super) fn sample(
-        n: i64,
-        objectives: &[Objective],
-        host: &mut dyn Team,
-    ) -> Result<Relaxation, Error> {
-        // Near two thirds of the radius, narrowing converges fastest.
-        let anchor = (n.isqrt() * 36 / 100).max(2);
-        let (mut levels, mut steps, mut heights) = (0i128, 0i128, 0i128);
-        for centre in CENTRES {
-            let mut settling = Settling::from_disc(n as u64, centre)?;
-            // Each round cuts the distance from a settled shape to about a third.
-            for _ in 0..2 + n.ilog10().saturating_sub(3) {
-                host.tick(0)?;
-                settling.round()?;
-            }
-            levels -= 2 * i128::from(settling.level);
-            for a in &settling.potentials {
-                let pair = |k: i64| {
-                    [k - 1, k]
-                        .map(|k| i128::from(a[(k as usize).min(a.len() - 1)]))
-                        .iter()
-                        .sum::<i128>()
-                };
-                levels += pair(2 * anchor);
-                steps += (pair(2 * anchor + 2) - pair(2 * anchor - 2)) / 4;
-            }
-            heights +=
-                i128::from(settling.shape.columns()[0]) + settling.shape.columns().len() as i128;
-            for &objective in objectives {
-                host.offer(Plane::solution(objective, settling.shape.clone()));
-            }
+    /// Takes any level, slope and offset, and cuts them to sizes with which no sum overflows.
+    pub(super) fn new(n: i64, [level, slope, offset]: [i128; 3]) -> Relaxation {
+        let root_n = n.isqrt();
+        let within = |price: i128, most: i64| price.clamp((-most).into(), most.into()) as i64;
+        Relaxation {
+            anchor: Relaxation::anchor_for(n),
+            level: within(level, n * root_n / 4),
+            slope: within(slope, root_n / 2),
+            offset: within(offset, n),
+            index_price: root_n * INDEX_PRICE_PERCENT / 100,
         }
-        // Both sides have one price if the town is symmetric about line 0, where u is that line's
-        // length. They differ by a step of potential if it is symmetric about a gap, where u = 0.
-        let halves = 4 * CENTRES.len() as i128;
-        Ok(Relaxation {
-            anchor,
-            level: (levels / halves) as i64,
-            slope: ((steps + heights) / (2 * heights)) as i64,
-            offset: (-steps / halves) as i64,
-            index_price: n.isqrt() * 144 / 100,
-        })
+    }
+
+    /// What [`Self::new`] makes this from.
+    pub(super) fn prices(&self) -> [i128; 3] {
+        [self.level, self.slope, self.offset].map(i128::from)
+    }
+
+    pub(super) fn anchor_for(n: i64) -> i64 {
+        (n.isqrt() * ANCHOR_PERCENT / 100).max(2)
     }
 
     /// A line's potential with no pull and no imbalance.
@@ -112,14 +89,14 @@ impl Relaxation {
     }
 
     /// The plain pass, for a corridor that encloses the minimisers of G at every point of the region.
-    /// It only decides undecided cells, and cell (0, 0) is in from the root on, so nothing conflicts.
+    /// It only decides undecided cells, and cell (0, 0) is in from the root on, so it returns true.
     pub(super) fn narrow(
         &self,
         n: i64,
         region: &Region,
         corridor: &mut Corridor,
         scratch: &mut [Vec<Interval>; 2],
-    ) {
+    ) -> bool {
         let (mut least, mut most) = (Vec::new(), Vec::new());
         for ((lines, potentials), negative) in
             [&corridor.columns, &corridor.rows].into_iter().zip(&mut *scratch).zip(region.negative)
@@ -144,8 +121,7 @@ impl Relaxation {
         let [a, b] = scratch;
         let slack = self.city_slack((a.len() + b.len()) as i64);
         corridor.decide::<true>(a, b, Interval::new(-slack - 1, slack));
-        let fits = corridor.settle(false);
-        debug_assert!(fits);
+        corridor.settle(false)
     }
 
     /// A city adds (i + j + 1 − `index_price`)/3 to a potential. This is at least its size, for

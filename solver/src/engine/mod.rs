@@ -10,6 +10,7 @@
 //! | `search.rs` | The style of branch and bound: a pool of parcels of open boxes |
 //! | `whole.rs` | Either style from start to end, on one thread |
 
+mod frontier;
 mod problem;
 mod search;
 mod sweep;
@@ -22,6 +23,7 @@ pub use crate::outline::{pack, unpack};
 pub use crate::plane::Plane;
 pub use crate::points::recount_cost_x3;
 pub use crate::shape::{coordinate, max_side};
+pub use frontier::{Boxes, Frontier, Limits};
 pub use problem::{Leader, Leaders, Problem, Solution};
 pub use search::{Outlook, Parcel, Request, Search, Team};
 pub use sweep::{Expander, Host, Record, Step, Sweep};

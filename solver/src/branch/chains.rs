@@ -25,6 +25,12 @@ fn inward_lines(anchor: i64) -> usize {
     (2 * anchor - 1).max(0) as usize
 }
 
+/// The chain that a line is in.
+#[inline]
+pub(super) fn chain_of(line: u32, anchor: i64) -> usize {
+    line as usize % 2 + 2 * usize::from((line as usize) < inward_lines(anchor))
+}
+
 /// The lines of a chain that are below `lines`, by ascending depth.
 pub(super) fn chain(index: usize, anchor: i64, lines: usize) -> impl Iterator<Item = usize> {
     let (first_outward, outward) = (inward_lines(anchor).min(lines), index < 2);

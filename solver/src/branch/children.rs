@@ -1,18 +1,16 @@
-//! Turns the lanes of a family back into fringes of their own.
+//! Turns the lanes of a batch back into thin corridors of their own.
 
-use std::rc::Rc;
-
-use super::family::{Family, sized};
-use super::fringe::{Axis, Fringe, History};
+use super::batch::{Batch, sized};
+use super::chains::depth;
 use super::lanes::{Lanes, Word};
-use super::pull::depth;
+use super::thin::{Axis, ThinCorridor};
 
-impl<T: Word> Family<'_, T> {
+impl<T: Word> Batch<'_, T> {
     /// Replaces each weight by the cell's base once its lane's sure cells are in. Returns what
     /// those cells add to the town cost, but for the origin.
     #[inline(always)]
     pub(super) fn take_in_sure_cells(&mut self) -> Lanes<i64> {
-        let (Fringe { columns, rows, bases, .. }, anchor) = (self.fringe, self.fringe.anchor());
+        let (ThinCorridor { columns, rows, bases, .. }, anchor) = (self.thin, self.thin.anchor());
         for (chain, slots) in rows.chains().into_iter().enumerate() {
             let mut walk = SureWalk::new(self.totals[1][chain].inner);
             for (&line, &cell) in rows.lines[slots.clone()].iter().zip(&self.row_cells[slots]) {
@@ -36,15 +34,15 @@ impl<T: Word> Family<'_, T> {
         added
     }
 
-    /// The fringe of one lane around `origin`, after [`Self::take_in_sure_cells`] gave `added`.
-    pub(super) fn fringe_of(
+    /// The thin corridor of one lane around `origin`, after [`Self::take_in_sure_cells`] gave `added`.
+    pub(super) fn corridor_of(
         &self,
         lane: usize,
         origin: i64,
         added: i64,
         scratch: &mut [Vec<u32>; 3],
-    ) -> Fringe {
-        let (parent, cells, counts) = (self.fringe, self.statuses.len(), self.taken(lane));
+    ) -> ThinCorridor {
+        let (parent, cells, counts) = (self.thin, self.statuses.len(), self.taken(lane));
         let [open, sure, slots] = scratch.each_mut().map(|buffer| sized(buffer, cells + 1));
         let (mut opens, mut sures) = (0, 0);
         for (cell, status) in self.statuses.iter().enumerate() {
@@ -88,7 +86,7 @@ impl<T: Word> Family<'_, T> {
             }
             axis
         };
-        Fringe {
+        ThinCorridor {
             columns: axis(0, &parent.columns, open.iter().map(column_of).collect()),
             rows: axis(1, &parent.rows, row_lines),
             row_slots,
@@ -102,10 +100,7 @@ impl<T: Word> Family<'_, T> {
                 + i128::from(added)
                 + i128::from(counts.lo) * i128::from(parent.origin),
             index_sum: parent.index_sum + i128::from(index_sum),
-            history: Rc::new(History::Added(
-                sure.iter().map(column_of).collect(),
-                parent.history.clone(),
-            )),
+            history: parent.history.with(sure.iter().map(column_of).collect()),
         }
     }
 }

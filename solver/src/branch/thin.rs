@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::chains::{CHAINS, chain, depth, distance, pulls};
 use super::corridor::{Corridor, Lines};
-use super::pull::{CHAINS, chain, depth, distance, pulls};
+use super::history::History;
 use super::region::Region;
 use super::relaxation::{Relaxation, imbalances};
 use crate::Objective;
@@ -55,36 +56,9 @@ impl Axis {
     }
 }
 
-/// The columns of the cells that went in, back to the corridor that the fringe came from.
-pub(super) enum History {
-    Origin(Vec<u32>),
-    Added(Vec<u32>, Rc<History>),
-}
-
-impl History {
-    /// How many cells each column has in.
-    pub(super) fn counts(&self) -> Vec<u32> {
-        let mut additions: Vec<&[u32]> = Vec::new();
-        let mut link = self;
-        loop {
-            match link {
-                History::Added(columns, earlier) => {
-                    additions.push(columns);
-                    link = earlier;
-                }
-                History::Origin(heights) => {
-                    let mut counts = heights.clone();
-                    additions.into_iter().flatten().for_each(|&i| counts[i as usize] += 1);
-                    return counts;
-                }
-            }
-        }
-    }
-}
-
 /// The undecided cells, in the order of `columns.lines`, and a summary of the cells that are in.
 #[derive(Clone)]
-pub(super) struct Fringe {
+pub(super) struct ThinCorridor {
     pub columns: Axis,
     pub rows: Axis,
     /// Where each cell is in `rows.lines`.
@@ -93,7 +67,7 @@ pub(super) struct Fringe {
     pub bases: Vec<i64>,
     /// A level of the region. Potentials are held relative to it, which keeps them small.
     pub origin: i64,
-    /// Set if the fringe encloses the minimisers of a relaxation, and not the optimal towns.
+    /// Set if the thin corridor encloses the minimisers of a relaxation, and not the optimal towns.
     pub relaxation: Option<Relaxation>,
     /// What the cells that are in add to the town cost, or to G at no imbalance.
     pub town: i128,
@@ -102,14 +76,14 @@ pub(super) struct Fringe {
     pub history: Rc<History>,
 }
 
-impl Fringe {
+impl ThinCorridor {
     /// Lists the undecided cells. `None` if sums over them might not fit 64 bits.
     pub(super) fn of(
         corridor: &Corridor,
         n: i64,
         region: &Region,
         relaxation: Option<Relaxation>,
-    ) -> Option<Fringe> {
+    ) -> Option<ThinCorridor> {
         let both = [&corridor.columns, &corridor.rows];
         let cells = corridor.undecided() as usize;
         let [columns, rows] = both.map(|lines| Axis::of(lines, cells, relaxation));
@@ -144,8 +118,8 @@ impl Fringe {
                 bases.push(a[i] + b[j] - origin);
             }
         }
-        let history = Rc::new(History::Origin(corridor.columns.inner.clone()));
-        let fringe = Fringe {
+        let history = History::starting_at(&corridor.columns.inner);
+        let thin = ThinCorridor {
             columns,
             rows,
             row_slots,
@@ -156,10 +130,10 @@ impl Fringe {
             index_sum,
             history,
         };
-        fringe.sums_fit(2 * fringe.magnitude(n, region).min(1 << 60)).then_some(fringe)
+        thin.sums_fit(2 * thin.magnitude(n, region).min(1 << 60)).then_some(thin)
     }
 
-    /// Bounds every level, potential and weight that a pass over this fringe can meet.
+    /// Bounds every level, potential and weight that a pass over this thin corridor can meet.
     pub(super) fn magnitude(&self, n: i64, region: &Region) -> i64 {
         let farthest = self.bases.iter().fold(0, |most: i64, base| most.max(base.abs()));
         let shift = match self.relaxation {

@@ -1,0 +1,151 @@
+//! Open boxes as bytes.
+//!
+//! A box travels as it is, so its receiver narrows nothing again. First come the wide corridors
+//! and the histories, each once however many boxes share it, and then the boxes.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::chains::{CHAINS, chain_of, depth};
+use super::corridor::Corridor;
+use super::history::History;
+use super::node::{Cells, Node};
+use super::rectangle::Rectangle;
+use super::region::Region;
+use super::relaxation::Relaxation;
+use super::thin::{Axis, ThinCorridor};
+use super::wire::{DAMAGED, Reader, Writer};
+use crate::Error;
+
+/// No real sum of tilts is larger, and more can be added to it without overflow.
+const MOST_TILT: i64 = 1 << 62;
+
+/// Writes each corridor once. Returns their indexes.
+pub(super) fn write_corridors<'a>(
+    corridors: impl Iterator<Item = &'a Rc<Corridor>>,
+    out: &mut Writer,
+) -> HashMap<*const Corridor, usize> {
+    let (mut indexes, mut distinct) = (HashMap::new(), Vec::new());
+    for corridor in corridors {
+        indexes.entry(Rc::as_ptr(corridor)).or_insert_with(|| {
+            distinct.push(corridor);
+            distinct.len() - 1
+        });
+    }
+    out.count(distinct.len());
+    distinct.into_iter().for_each(|corridor| out.corridor(corridor));
+    indexes
+}
+
+pub(super) fn read_corridors(input: &mut Reader) -> Result<Vec<Rc<Corridor>>, Error> {
+    input.list(|input| input.corridor().map(Rc::new))
+}
+
+pub(super) fn write_nodes(nodes: &[&Node], out: &mut Writer) {
+    let (mut wide, mut histories) = (Vec::new(), Vec::new());
+    for node in nodes {
+        match &node.cells {
+            Cells::Wide(corridor) => wide.push(corridor),
+            Cells::Thin(thin) => histories.push(&*thin.history),
+        }
+    }
+    let corridors = write_corridors(wide.into_iter(), out);
+    let histories = History::write_all(histories.into_iter(), out);
+    out.count(nodes.len());
+    for node in nodes {
+        out.region(&node.region);
+        [node.bounds[0], node.bounds[1], node.estimate].into_iter().for_each(|cost| out.cost(cost));
+        out.count(node.rectangles.len());
+        node.rectangles.iter().for_each(|rectangle| rectangle.write(out));
+        out.count(usize::from(matches!(node.cells, Cells::Thin(_))));
+        match &node.cells {
+            Cells::Wide(corridor) => out.count(corridors[&Rc::as_ptr(corridor)]),
+            Cells::Thin(thin) => {
+                out.count(histories[&Rc::as_ptr(&thin.history)]);
+                write_thin(thin, out);
+            }
+        }
+    }
+}
+
+pub(super) fn read_nodes(
+    input: &mut Reader,
+    relaxation: Option<Relaxation>,
+) -> Result<Vec<Node>, Error> {
+    let (corridors, histories) = (read_corridors(input)?, History::read_all(input)?);
+    input.list(|input| {
+        let region = input.region()?;
+        let (bounds, estimate) = ([input.cost()?, input.cost()?], input.cost()?);
+        let rectangles = input.list(Rectangle::read)?;
+        let cells = match input.int(0..=1)? {
+            0 => Cells::Wide(input.pick(&corridors)?),
+            _ => {
+                let history = input.pick(&histories)?;
+                Cells::Thin(Box::new(read_thin(input, &region, relaxation, history)?))
+            }
+        };
+        Ok(Node { region, cells, bounds, estimate, rectangles })
+    })
+}
+
+fn write_thin(thin: &ThinCorridor, out: &mut Writer) {
+    out.lines(thin.columns.lines.iter().copied());
+    out.lines((0..thin.undecided()).map(|cell| thin.cell(cell).1));
+    thin.bases.iter().for_each(|&base| out.int(base));
+    for axis in [&thin.columns, &thin.rows] {
+        [axis.inside[0], axis.inside[1], axis.tilt].into_iter().for_each(|sum| out.int(sum));
+    }
+    out.int(thin.origin);
+    out.cost(thin.town);
+    out.cost(thin.index_sum);
+}
+
+/// Accepts only what a pass can take: cells in the order of their chains, and sums that fit.
+fn read_thin(
+    input: &mut Reader,
+    region: &Region,
+    relaxation: Option<Relaxation>,
+    history: Rc<History>,
+) -> Result<ThinCorridor, Error> {
+    let (columns, rows) = (input.lines()?, input.lines()?);
+    let anchor = relaxation.map_or(0, |relaxation| relaxation.anchor);
+    let place = |line: u32| (chain_of(line, anchor), depth(line, anchor));
+    // The exact search never keeps a decided box open.
+    let decided = columns.is_empty() && relaxation.is_none();
+    if decided || rows.len() != columns.len() || !columns.is_sorted_by_key(|&line| place(line)) {
+        return Err(DAMAGED);
+    }
+    let mut bases = Vec::with_capacity(columns.len());
+    for _ in 0..columns.len() {
+        bases.push(input.int(-i64::MAX..=i64::MAX)?);
+    }
+    let mut by_row: Vec<u32> = (0..rows.len() as u32).collect();
+    by_row.sort_by_key(|&cell| place(rows[cell as usize]));
+    let mut row_slots = vec![0; rows.len()];
+    by_row.iter().zip(0..).for_each(|(&cell, slot)| row_slots[cell as usize] = slot);
+    let rows = by_row.iter().map(|&cell| rows[cell as usize]).collect();
+
+    let mut axis = |lines: Vec<u32>| {
+        let square = input.side * input.side;
+        let even = input.int(0..=square)?;
+        let inside = [even, input.int(0..=square - even)?];
+        let ends: [usize; CHAINS] =
+            std::array::from_fn(|chain| lines.partition_point(|&line| place(line).0 <= chain));
+        Ok(Axis { lines, ends, inside, tilt: input.int(-MOST_TILT..=MOST_TILT)? })
+    };
+    let (columns, rows) = (axis(columns)?, axis(rows)?);
+    let highest = if relaxation.is_some() { 0 } else { Region::whole(input.n).level.hi };
+    let (origin, town, index_sum) = (input.int(0..=highest)?, input.cost()?, input.cost()?);
+    let thin = ThinCorridor {
+        columns,
+        rows,
+        row_slots,
+        bases,
+        origin,
+        relaxation,
+        town,
+        index_sum,
+        history,
+    };
+    if thin.sums_fit(thin.magnitude(input.n, region)) { Ok(thin) } else { Err(DAMAGED) }
+}

@@ -1,0 +1,67 @@
+//! The best costs so far, and the two ways in which the search finds a town.
+
+use super::node::Node;
+use super::thin::ThinCorridor;
+use super::wire::DAMAGED;
+use crate::engine::{Goal, Plane, Team};
+use crate::heuristics::Settling;
+use crate::shape::max_side;
+use crate::{Error, Objective, Shape};
+
+/// No optimum is above these tripled costs.
+#[derive(Clone, Copy)]
+pub(super) struct Best<'a> {
+    pub objectives: &'a [Objective],
+    pub costs: [i128; 2],
+}
+
+impl<'a> Best<'a> {
+    pub(super) fn known_to(team: &dyn Team, goal: &'a Goal) -> Self {
+        let cost = |objective| team.best_x3(objective).and_then(|best| best.try_into().ok());
+        let costs = Objective::ALL.map(|objective| cost(objective).unwrap_or(i128::MAX));
+        Best { objectives: &goal.objectives, costs }
+    }
+
+    /// Whether a box with these bounds may hold an optimum. Equality keeps the ties.
+    pub(super) fn admits(&self, bounds: &[i128; 2]) -> bool {
+        self.objectives.iter().any(|&one| bounds[one as usize] <= self.costs[one as usize])
+    }
+}
+
+/// Offers a good town near the minimisers of a small relaxed box. It is only to prune by.
+pub(super) fn offer_near(node: &Node, goal: &Goal, team: &mut dyn Team) -> Result<(), Error> {
+    let start = node.middle_shape(goal.n() as i64)?;
+    if start.size() > u64::from(max_side(goal.n())).pow(2) {
+        return Err(DAMAGED);
+    }
+    let mut settling = Settling::near(goal.n(), &start)?;
+    settling.round()?;
+    for &objective in &goal.objectives {
+        team.offer(Plane::solution(objective, settling.shape.clone()));
+    }
+    Ok(())
+}
+
+/// Offers an exact corridor with no undecided cell, if it has n points and may be optimal.
+pub(super) fn offer_decided(
+    town: &ThinCorridor,
+    goal: &Goal,
+    team: &mut dyn Team,
+) -> Result<(), Error> {
+    if town.missing(goal.n() as i64) != 0 {
+        return Ok(());
+    }
+    let best = Best::known_to(team, goal);
+    for &objective in &goal.objectives {
+        let promised = town.cost_x3(objective);
+        if promised <= best.costs[objective as usize] {
+            let counts = town.history.counts(max_side(goal.n()).into(), std::iter::empty())?;
+            let solution = Plane::solution(objective, Shape::from_counts(counts)?);
+            if solution.n != goal.n() || solution.cost_x3 as i128 > promised {
+                return Err(Error::Inconsistent("a town costs more than its box says"));
+            }
+            team.offer(solution);
+        }
+    }
+    Ok(())
+}
