@@ -40,17 +40,3 @@ pub fn unpack(mut outline: &[u8]) -> Result<Shape, Error> {
     }
     Shape::new(columns)
 }
-
-/// Appends the length and bytes of `outline` with one more column, `drop` lower than its last.
-#[inline]
-pub(crate) fn write_extended(outline: &[u8], drop: u32, out: &mut Vec<u8>) {
-    let used = 8 - outline.last().map_or(0, |byte| byte.leading_zeros());
-    let bit = used + drop;
-    let added = bit as usize / 8;
-    varint::write(out, (outline.len() + added) as u64);
-    out.extend_from_slice(outline);
-    out.resize(out.len() + added, 0);
-    if let Some(last) = out.last_mut() {
-        *last |= 1 << (bit % 8);
-    }
-}

@@ -3,16 +3,17 @@
 //! The open rows form a rectangle. The paper describes the points above it by their number and
 //! their distance sums to the two upper corners, and the points below likewise. Those six numbers
 //! are held here in an equivalent form that keeps lists sorted (docs/methods.md): the number and
-//! the x-sum of all points as the key, and as the rest the number and x-sum of the upper points
+//! the x-sum of all points as the group, and as the detail the number and x-sum of the upper points
 //! and how far the upper and the lower points lie from the rectangle.
 //!
-//! Costs are in sixths.
+//! Most states have few points left to place. Those never pause: the task that makes them follows
+//! them to their end. Costs are in sixths.
 
 use crate::engine::{
     Algorithm, Expander, Goal, Host, Leaders, Memory, Profile, Step, Style, Sweep, Watch,
 };
 use crate::shape::{coordinate, max_side};
-use crate::sweep::{self, Place, Recurrence, State};
+use crate::sweep::{self, Move, Pacing, Position, Rank, Recurrence};
 use crate::{Error, Objective};
 
 /// With sides of at most 27, the fields below hold every value up to this size.
@@ -22,12 +23,29 @@ const LOWER_DEPTH: u32 = 12;
 const UPPER_DEPTH: u32 = 23;
 const UPPER_COUNT: u32 = 34;
 const DEPTH_MASK: i64 = (1 << 11) - 1;
+/// Holds 120²/2 pairs, in sixths, each less than 54 apart.
+const COST_BITS: u32 = 22;
+/// A key holds the columns above the group, for [`Sweep::effort`] to read.
+const KEY_COLUMNS: u32 = 25;
+
+/// Fronts of this size stay in the processor's cache, and their lists are still long.
+const PACING: Pacing = Pacing { stride: 1, batch_walks: 1 << 12, front_walks: 1 << 15 };
+/// Packing and reading a walk takes about as long as making this many that never pause.
+const WALKS_PER_PAUSE: f64 = 30.0;
+
+/// A walk pauses only while it has at most this share of the largest size. Ten points fewer cut
+/// the bytes to about a fifth, but leave fewer walks to merge and fewer keys to share out.
+const PAUSING_PERCENT: u64 = 60;
+
+fn most_paused_points(n: u64) -> i64 {
+    (n * PAUSING_PERCENT / 100) as i64
+}
 
 pub(crate) struct Paper;
 
 impl Algorithm for Paper {
     fn profile(&self) -> Profile {
-        Profile { name: "paper", max_size: MAX_SIZE, encoding: 1, answers_smaller: true }
+        Profile { name: "paper", max_size: MAX_SIZE, encoding: 2, answers_smaller: true }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -57,28 +75,44 @@ impl Algorithm for Paper {
 
 impl Sweep for Paper {
     fn prepare(&self, goal: &Goal, _: &mut dyn Watch) -> Result<Box<dyn Expander>, Error> {
-        Ok(Box::new(CornerSums { goal: goal.clone() }))
+        Ok(Box::new(CornerSums::new(goal)))
+    }
+
+    /// Counts the walks that follow from one and never pause. About (m + k(k + 1)/4)ᵏ / k!²
+    /// partitions have at most m points and no part above k.
+    fn effort(&self, n: u64, key: u64) -> f64 {
+        let (points, w) = (Group::unpack(key as u32).points, (key >> KEY_COLUMNS & 0x1f) as i64);
+        let padded = |m: i64, k: i64| m.max(0) as f64 + (k * (k + 1)) as f64 / 4.0;
+        let following = |c: i64| {
+            let high_enough =
+                (padded(points - w * c, w) / padded(points - w, w)).powi(w as i32 - 1);
+            let base = padded(n as i64 - points - c, c);
+            high_enough * (1..=c).map(|i| base / (i * i) as f64).product::<f64>()
+        };
+        let tallest = points.checked_div(w).unwrap_or(0).min(max_side(n).into());
+        let unpaused = (most_paused_points(n) - points + 1).max(1)..=tallest;
+        1.0 + unpaused.map(following).sum::<f64>() / WALKS_PER_PAUSE
     }
 }
 
 /// What closing a row leaves unchanged.
 #[derive(Clone, Copy)]
-struct Key {
+struct Group {
     objective: Objective,
     points: i64,
     x_sum: i64,
 }
 
-impl Key {
-    fn pack(self) -> u64 {
-        (self.objective as u64) << 24 | (self.points << 16 | (self.x_sum + X_SUM_ZERO)) as u64
+impl Group {
+    fn pack(self) -> u32 {
+        (self.objective as u32) << 24 | (self.points << 16 | (self.x_sum + X_SUM_ZERO)) as u32
     }
 
-    fn unpack(key: u64) -> Key {
-        Key {
-            objective: Objective::ALL[(key >> 24 & 1) as usize],
-            points: (key >> 16 & 0xff) as i64,
-            x_sum: (key & 0xffff) as i64 - X_SUM_ZERO,
+    fn unpack(group: u32) -> Group {
+        Group {
+            objective: Objective::ALL[(group >> 24 & 1) as usize],
+            points: i64::from(group >> 16 & 0xff),
+            x_sum: i64::from(group & 0xffff) - X_SUM_ZERO,
         }
     }
 
@@ -93,64 +127,99 @@ impl Key {
 
 struct CornerSums {
     goal: Goal,
+    max_side: i64,
+    starts: Vec<(u32, Rank)>,
+    pacing: Pacing,
+    most_paused_points: i64,
+}
+
+impl CornerSums {
+    fn new(goal: &Goal) -> CornerSums {
+        let start = |&objective| {
+            (Group { objective, points: 0, x_sum: 0 }.pack(), (X_SUM_ZERO as Rank) << COST_BITS)
+        };
+        CornerSums {
+            goal: goal.clone(),
+            max_side: max_side(goal.n()).into(),
+            starts: goal.objectives.iter().map(start).collect(),
+            pacing: PACING,
+            most_paused_points: most_paused_points(goal.n()),
+        }
+    }
 }
 
 impl Recurrence for CornerSums {
+    const COST_BITS: u32 = COST_BITS;
+
     fn max_side(&self) -> i64 {
-        max_side(self.goal.n()).into()
+        self.max_side
     }
 
-    fn starts(&self, _: i64) -> Vec<(u64, Vec<State>)> {
-        let start = |&objective| {
-            (Key { objective, points: 0, x_sum: 0 }.pack(), vec![State::start(X_SUM_ZERO)])
-        };
-        self.goal.objectives.iter().map(start).collect()
+    fn starts(&self) -> &[(u32, Rank)] {
+        &self.starts
     }
 
-    fn knows(&self, key: u64) -> bool {
-        let known = Key::unpack(key);
-        known.pack() == key && self.goal.objectives.contains(&known.objective)
+    fn knows(&self, group: u32) -> bool {
+        let known = Group::unpack(group);
+        known.pack() == group
+            && self.goal.objectives.contains(&known.objective)
+            && known.points <= self.goal.n() as i64
+            && 2 * known.x_sum.abs() <= known.points * self.max_side
     }
 
-    fn close_row(&self, at: Place, states: &mut Vec<State>) {
-        let (key, width) = (Key::unpack(at.key), at.columns);
-        let surcharge = key.surcharge(width);
-        let outside = key.points - width * (at.height - 1);
+    #[inline]
+    fn close_row(&self, at: Position) -> Option<impl Move> {
+        let (group, width) = (Group::unpack(at.group), at.columns);
+        let surcharge = group.surcharge(width);
+        let outside = group.points - width * (at.height - 1);
         let row_x_sum = if width % 2 == 0 { -width / 2 } else { 0 };
-        for state in states {
-            let upper = state.rest >> UPPER_COUNT;
+        Some(move |rank: Rank| {
+            let upper = (rank >> (COST_BITS + UPPER_COUNT)) as i64;
             // The row joins one side, and that side's points are all one step farther out.
             let shift = if at.height % 2 == 1 {
                 (width << UPPER_COUNT) + ((upper + width) << UPPER_DEPTH) + row_x_sum
             } else {
                 (outside - upper) << LOWER_DEPTH
             };
-            *state = state.moved(shift, surcharge);
-        }
+            (rank.wrapping_add_signed((shift << COST_BITS) + surcharge), true)
+        })
     }
 
-    fn place_column(&self, at: Place, states: &[State], placed: &mut Vec<State>) -> u64 {
-        let (key, w, c) = (Key::unpack(at.key), at.columns, at.height);
-        if key.points + c > self.goal.n() as i64 {
-            return 0;
+    #[inline]
+    fn place_column(&self, at: Position) -> Option<(u32, impl Move)> {
+        let (group, w, c) = (Group::unpack(at.group), at.columns, at.height);
+        if group.points + c > self.goal.n() as i64 {
+            return None;
         }
         let x = coordinate(w as usize);
-        let horizontal = c * (key.points * x - key.x_sum).abs();
-        let along_column = (key.points - w * c) * c * (c - 1) / 2;
+        let horizontal = c * (group.points * x - group.x_sum).abs();
+        let along_column = (group.points - w * c) * c * (c - 1) / 2;
         let shared =
-            6 * (horizontal + along_column) + (2 * w + 1) * (c * c * c - c) + key.surcharge(c);
-        placed.extend(states.iter().map(|state| {
-            let depths =
-                (state.rest >> UPPER_DEPTH & DEPTH_MASK) + (state.rest >> LOWER_DEPTH & DEPTH_MASK);
-            state.moved(0, shared + 6 * c * depths)
-        }));
-        Key { points: key.points + c, x_sum: key.x_sum + c * x, ..key }.pack()
+            6 * (horizontal + along_column) + (2 * w + 1) * (c * c * c - c) + group.surcharge(c);
+        let next = Group { points: group.points + c, x_sum: group.x_sum + c * x, ..group };
+        Some((next.pack(), move |rank: Rank| {
+            let depth = |field: u32| (rank >> (COST_BITS + field)) as i64 & DEPTH_MASK;
+            let depths = depth(UPPER_DEPTH) + depth(LOWER_DEPTH);
+            (rank.wrapping_add_signed(shared + 6 * c * depths), true)
+        }))
     }
 
-    fn complete(&self, key: u64, cost: i64) -> Option<(u64, Objective, i64)> {
-        let key = Key::unpack(key);
-        let n = key.points as u64;
-        self.goal.sizes.contains(&n).then_some((n, key.objective, cost / 2))
+    fn complete(&self, group: u32, cost: i64) -> Option<(u64, Objective, i64)> {
+        let group = Group::unpack(group);
+        let n = group.points as u64;
+        self.goal.sizes.binary_search(&n).is_ok().then_some((n, group.objective, cost / 2))
+    }
+
+    fn pacing(&self) -> Pacing {
+        self.pacing
+    }
+
+    fn may_pause(&self, group: u32) -> bool {
+        Group::unpack(group).points <= self.most_paused_points
+    }
+
+    fn key(&self, at: Position, _: Rank) -> u32 {
+        (at.columns as u32) << KEY_COLUMNS | at.group
     }
 }
 
@@ -161,5 +230,35 @@ impl Expander for CornerSums {
 
     fn bytes(&self) -> u64 {
         0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::{Unwatched, solve_whole};
+    use crate::sweep::testing::Cutter;
+
+    fn up_to(n: u64) -> Goal {
+        Goal::new((1..=n).collect(), Objective::ALL.to_vec())
+    }
+
+    #[test]
+    fn no_cut_and_no_limit_on_pausing_changes_the_result() {
+        let (goal, mut cutter) = (up_to(34), Cutter::new(3));
+        let expected = solve_whole(&crate::dp::Dp, &goal, &mut Unwatched).unwrap();
+        for most_paused_points in (0..=34).step_by(2) {
+            let pacing = cutter.pacing();
+            let sums = CornerSums { pacing, most_paused_points, ..CornerSums::new(&goal) };
+            assert_eq!(cutter.run(&sums).0, expected, "{pacing:?} {most_paused_points}");
+        }
+    }
+
+    #[test]
+    fn small_sizes_have_layers_to_share_out() {
+        for (n, least) in [(8, 2), (20, 4)] {
+            let (_, layers) = Cutter::new(4).run(&CornerSums::new(&up_to(n)));
+            assert!(layers.iter().filter(|&&records| records > 1).count() >= least, "{layers:?}");
+        }
     }
 }

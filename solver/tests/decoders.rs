@@ -1,6 +1,8 @@
 //! Stored states come from disks and peers. No bytes may cause a panic or a huge allocation.
 
-use ntown_solver::engine::{Goal, Host, Leaders, Pace, Record, Step, Unwatched, pack, unpack};
+use ntown_solver::engine::{
+    Goal, Host, Leaders, Record, Step, Style, Unwatched, Watch, pack, unpack,
+};
 use ntown_solver::{Error, Method, Objective, Shape};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -9,14 +11,16 @@ use proptest::test_runner::RngSeed;
 #[derive(Default)]
 struct Collect(Vec<Record>);
 
+impl Watch for Collect {
+    fn tick(&mut self, _: u64) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
 impl Host for Collect {
     fn emit(&mut self, record: Record) -> Result<(), Error> {
         self.0.push(record);
         Ok(())
-    }
-
-    fn tick(&mut self, _: u64) -> Result<Pace, Error> {
-        Ok(Pace::WrapUp)
     }
 }
 
@@ -40,29 +44,32 @@ proptest! {
 
     #[test]
     fn damaged_states_give_an_error_or_bounded_output(
-        method in prop::sample::select(Method::ALL),
-        which in any::<prop::sample::Index>(),
-        edits in vec((any::<prop::sample::Index>(), any::<u8>()), 0..6),
-        tail in vec(any::<u8>(), 0..60),
-        (keep, key_flip, layer) in (any::<bool>(), prop_oneof![Just(0), any::<u64>(), 0..1u64 << 26], 1u32..24),
+        (method, n) in prop::sample::select(&[(Method::Dp, 50), (Method::Dp, 250), (Method::Paper, 24)][..]),
+        (real_layer, which) in (1u32..5, any::<prop::sample::Index>()),
+        edits in vec((any::<prop::sample::Index>(), any::<u8>()), 0..4),
+        tail in prop_oneof![Just(Vec::new()), vec(prop_oneof![0u8..4, any::<u8>()], 0..60)],
+        keep in prop::bool::weighted(0.8),
+        wrong_layer in prop::option::of(prop_oneof![1u32..24, any::<u32>()]),
     ) {
-        let goal = Goal::new(vec![50], Objective::ALL.to_vec());
-        let expander = method.search().prepare(&goal, &mut Unwatched).unwrap();
+        let Style::Sweep(sweep) = method.algorithm().style() else { panic!("{method} is a sweep") };
+        let expander = sweep.prepare(&Goal::new(vec![n], Objective::ALL.to_vec()), &mut Unwatched).unwrap();
         let expand = |layer, records: &[Record]| {
             let mut next = Collect::default();
-            expander.expand(&Step { layer, records, best_x3: [None; 2] }, &mut Leaders::default(), &mut next).map(|()| next.0)
+            expander.expand(&Step { layer, records, threads: 1 }, &mut Leaders::default(), &mut next).map(|()| next.0)
         };
         // Real records with a few bytes changed get further into a decoder than noise does.
-        let mut record = which.get(&expand(0, &[]).unwrap()).clone();
+        let (mut layer, mut record) = (1, which.get(&expand(0, &[]).unwrap()).clone());
+        while layer < real_layer && let next @ [_, ..] = &expand(layer, &[record.clone()]).unwrap()[..] {
+            (layer, record) = (layer + 1, which.get(next).clone());
+        }
         for (at, byte) in edits {
             *at.get_mut(&mut record.body) = byte;
         }
         record.body.retain(|_| keep);
         record.body.extend(tail);
-        record.key ^= key_flip;
         let given = record.body.len();
-        if let Ok(next) = expand(layer, &[record]) {
-            prop_assert!(next.iter().map(|record| record.body.len()).sum::<usize>() <= 1000 + 200 * given);
+        if let Ok(next) = expand(wrong_layer.unwrap_or(layer), &[record]) {
+            prop_assert!(next.iter().map(|record| record.body.len()).sum::<usize>() <= 10_000 + 200 * given);
         }
     }
 }

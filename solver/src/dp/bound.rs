@@ -1,162 +1,167 @@
 //! The lower bound of `dp`, kept only where a state can survive it.
 //!
-//! With every move at its least cost, a walk depends on (w, c, s) alone. `ahead` is the least
-//! cost from there to the end, and `behind` the least from the start. Only where their sum is
-//! within the ceiling can an optimal walk pass, and that is a thin band of the table.
+//! With every move at its best imbalance, a walk depends on (w, c, t) alone (`behind.rs`). *Ahead*
+//! is the least cost from there to the end. A walk within the ceiling stays in the *band*, where
+//! behind + ahead is within it too, and that is a thin part of the table.
 //!
-//! `ahead` runs backwards and `behind` forwards. Instead of holding all of `ahead`, its layers are
-//! recomputed by halving, which keeps a logarithmic number of them alive.
+//! A walk read backwards is that of the transposed shape, so ahead(w, c, t) = behind(c, w, s).
+//! Hence one half of the table, w ≤ c, gives both on the *diagonal* w = c, which every walk
+//! crosses. From there the band is traced back to w = 0. That needs behind in falling order of w,
+//! so it is computed again, a few columns at a time, and only where it can lead into the band.
 
+use super::behind::{Behind, UNREACHABLE};
 use super::moves::Moves;
 use crate::Error;
 use crate::engine::Watch;
-use crate::shape::max_side;
 
-/// Stays far from overflow when costs are added to it.
-const UNREACHABLE: i64 = 1 << 60;
+/// The columns that are traced for each new pass over behind. So many take less memory than the
+/// first pass, and all the new passes together take less time.
+const COLUMNS_PER_PASS: usize = 16;
 
-/// Values for consecutive s, at one w and c.
+/// The band at one w and c: values for consecutive t.
 #[derive(Clone, Default)]
 struct Strip {
     first: i64,
-    values: Vec<i64>,
+    behind: Vec<i64>,
+    ahead: Vec<i64>,
 }
 
 impl Strip {
-    fn end(&self) -> i64 {
-        self.first + self.values.len() as i64
+    /// Keeps the part of `range` from the first to the last t that is within the ceiling.
+    fn trimmed(
+        range: std::ops::Range<i64>,
+        behind: &[i64],
+        ahead: impl Fn(i64) -> i64,
+        ceiling: i64,
+    ) -> Strip {
+        let known = range.start.max(0)..range.end.min(behind.len() as i64);
+        let mut within = known.filter(|&t| behind[t as usize] + ahead(t) <= ceiling);
+        let Some(first) = within.next() else {
+            return Strip::default();
+        };
+        let last = within.next_back().unwrap_or(first);
+        let behind = behind[first as usize..=last as usize].to_vec();
+        Strip { first, behind, ahead: (first..=last).map(ahead).collect() }
     }
 
-    fn get(&self, s: i64) -> Option<i64> {
-        self.values.get(usize::try_from(s - self.first).ok()?).copied()
+    /// Past its last t, or 0 if it is empty.
+    fn end(&self) -> i64 {
+        self.first + self.ahead.len() as i64
+    }
+
+    fn ahead_at(&self, t: i64) -> i64 {
+        self.ahead.get((t - self.first) as usize).copied().unwrap_or(UNREACHABLE)
     }
 }
-
-/// One strip for each c.
-type Layer = Vec<Strip>;
 
 /// The most that a state may have cost so far and still end within the ceiling.
 pub(super) struct Allowance {
     pub moves: Moves,
-    /// Layer w is at w − 1.
-    layers: Vec<Layer>,
+    ceiling: i64,
+    /// By w and c, and empty for c < w.
+    band: Vec<Vec<Strip>>,
 }
 
 impl Allowance {
     pub(super) fn build(
         moves: Moves,
         ceiling: i64,
-        host: &mut dyn Watch,
+        watch: &mut dyn Watch,
     ) -> Result<Allowance, Error> {
-        let side = i64::from(max_side(moves.n as u64));
-        let start = Strip { first: moves.n, values: vec![0] };
-        let behind = vec![start; side as usize + 1];
-        let mut builder = Builder { moves, ceiling, side, behind, layers: Vec::new(), host };
-        builder.advance_through(1, side + 1, &Layer::new())?;
-        Ok(Allowance { moves, layers: builder.layers })
+        let mut table = Allowance { moves, ceiling, band: Vec::new() };
+        table.find_diagonal(watch)?;
+        let mut traced = table.band.len();
+        while traced > 0 {
+            let from = traced.saturating_sub(COLUMNS_PER_PASS);
+            for (w, behind) in (from..traced).zip(table.recompute(from, traced, watch)?).rev() {
+                table.trace(w, &behind);
+            }
+            traced = from;
+        }
+        Ok(table)
     }
 
     /// `None` where no walk within the ceiling passes.
+    #[inline]
     pub(super) fn at(&self, w: i64, c: i64, s: i64) -> Option<i64> {
-        self.layers.get(w as usize - 1)?.get(c as usize)?.get(s)
+        let strip = self.band.get(w.min(c) as usize)?.get(w.max(c) as usize)?;
+        let (values, t) =
+            if w <= c { (&strip.ahead, self.moves.n - s - w * c) } else { (&strip.behind, s) };
+        Some(self.ceiling - values.get((t - strip.first) as usize)?)
     }
 
     pub(super) fn bytes(&self) -> u64 {
-        let strips = self.layers.iter().flatten();
-        strips.map(|strip| (size_of::<Strip>() + 8 * strip.values.len()) as u64).sum()
-    }
-}
-
-struct Builder<'a> {
-    moves: Moves,
-    ceiling: i64,
-    side: i64,
-    /// The band of the last layer done. It ends at the highest c that is alive.
-    behind: Layer,
-    layers: Vec<Layer>,
-    host: &'a mut dyn Watch,
-}
-
-impl Builder<'_> {
-    /// Does layers `from..to`, given `ahead` at `to`.
-    fn advance_through(&mut self, from: i64, to: i64, ahead_at_end: &Layer) -> Result<(), Error> {
-        if from == to || self.behind.is_empty() {
-            return Ok(());
-        }
-        let middle = (from + to) / 2;
-        let mut ahead = self.step_back(to - 1, ahead_at_end)?;
-        for w in (middle..to - 1).rev() {
-            ahead = self.step_back(w, &ahead)?;
-        }
-        self.advance_through(from, middle, &ahead)?;
-        self.step_forward(middle, &ahead);
-        drop(ahead);
-        self.advance_through(middle + 1, to, ahead_at_end)
+        let strips = self.band.iter().flatten();
+        strips.map(|strip| (size_of::<Strip>() + 16 * strip.ahead.len()) as u64).sum()
     }
 
-    /// `ahead` at layer `w`, for the c and s that the band can still reach: neither ever grows.
-    fn step_back(&mut self, w: i64, next: &Layer) -> Result<Layer, Error> {
-        self.host.tick(0)?;
-        let moves = self.moves;
-        let most_unplaced = self.behind.iter().map(Strip::end).max().unwrap_or(0) - 1;
-        let columns_between = w - self.layers.len() as i64;
-        let mut layer = vec![Strip { first: 0, values: vec![0] }];
-        for c in 1..self.behind.len() as i64 {
-            let last =
-                (most_unplaced - columns_between * c).min(moves.n - w * c).min(c * (self.side - w));
-            let closing = layer[c as usize - 1].values.iter().zip(0..=last);
-            let mut values = Vec::with_capacity((last + 1).max(0) as usize);
-            values.extend(
-                closing.map(|(rest, s)| rest + moves.least(moves.closed_after(w, c, s), w)),
-            );
-            values.resize((last + 1).max(0) as usize, UNREACHABLE);
-            if let (Some(placing), Some(after)) =
-                (values.get_mut(c as usize..), next.get(c as usize))
-            {
-                for ((value, rest), s) in placing.iter_mut().zip(&after.values).zip(c..) {
-                    *value = (*value).min(rest + moves.least(s, c));
-                }
+    fn find_diagonal(&mut self, watch: &mut dyn Watch) -> Result<(), Error> {
+        let mut behind = Behind::start(self.moves);
+        let heights = behind.by_height.len();
+        self.band.push(vec![Strip::default(); heights]);
+        for w in 1..=self.moves.n.isqrt() as usize {
+            watch.tick(0)?;
+            behind.place_column(|_| usize::MAX);
+            let values = std::mem::take(&mut behind.by_height[w]);
+            let outside = self.moves.n - (w * w) as i64;
+            let ahead = |t: i64| values.get((outside - t) as usize).copied().unwrap_or(UNREACHABLE);
+            self.band.push(vec![Strip::default(); heights]);
+            self.band[w][w] = Strip::trimmed(0..outside + 1, &values, ahead, self.ceiling);
+        }
+        while self.band.pop_if(|strips| strips.iter().all(|strip| strip.end() == 0)).is_some() {}
+        Ok(())
+    }
+
+    /// Behind for the w in `from..to`, where it can lead into the band that is known.
+    fn recompute(
+        &self,
+        from: usize,
+        to: usize,
+        watch: &mut dyn Watch,
+    ) -> Result<Vec<Vec<Vec<i64>>>, Error> {
+        let mut behind = Behind::start(self.moves);
+        // Placing a column keeps t, and closing a row adds w to it.
+        let mut wanted = vec![vec![0; behind.by_height.len()]; to + 1];
+        for (ends, strip) in wanted[to].iter_mut().zip(self.band.get(to).into_iter().flatten()) {
+            *ends = strip.end() as usize;
+        }
+        for w in (1..to).rev() {
+            wanted[w][w] = self.band[w][w].end() as usize;
+            for c in w + 1..behind.by_height.len() {
+                wanted[w][c] = wanted[w + 1][c].max(wanted[w][c - 1].saturating_sub(w));
             }
-            layer.push(Strip { first: 0, values });
         }
-        Ok(layer)
+        let mut kept = Vec::new();
+        for (w, wanted) in wanted[..to].iter().enumerate() {
+            watch.tick(0)?;
+            if w > 0 {
+                behind.place_column(|c| wanted[c]);
+                behind.by_height[w - 1] = Vec::new();
+            }
+            if w >= from {
+                kept.push(behind.by_height.clone());
+            }
+        }
+        Ok(kept)
     }
 
-    /// Moves the band on to layer `w`, and records the allowance there.
-    fn step_forward(&mut self, w: i64, ahead: &Layer) {
-        let moves = self.moves;
-        let mut behind = vec![Strip::default(); self.behind.len() + 1];
-        let mut allowance = vec![Strip::default(); self.behind.len()];
-        for index in (0..self.behind.len()).rev() {
-            let (c, placed_from, closed_from) =
-                (index as i64, &self.behind[index], &behind[index + 1]);
-            let cost_at = |s: i64| {
-                let placed = placed_from
-                    .get(s + c)
-                    .filter(|_| c > 0)
-                    .map(|cost| cost + moves.least(s + c, c));
-                let closed = closed_from
-                    .get(s)
-                    .map(|cost| cost + moves.least(moves.closed_after(w, c + 1, s), w));
-                placed.unwrap_or(UNREACHABLE).min(closed.unwrap_or(UNREACHABLE))
+    /// Finds the band above the diagonal at `w`, from that at w + 1.
+    fn trace(&mut self, w: usize, behind: &[Vec<i64>]) {
+        let (moves, none, width) = (self.moves, Strip::default(), w as i64);
+        for (c, behind) in behind.iter().enumerate().skip(w + 1) {
+            let placed = self.band.get(w + 1).map_or(&none, |strips| &strips[c]);
+            let (closed, height) = (&self.band[w][c - 1], c as i64);
+            let ahead = |t: i64| {
+                let placing =
+                    placed.ahead_at(t) + moves.least(moves.n - t - width * height, height);
+                placing.min(closed.ahead_at(t + width) + moves.least(t + width, width))
             };
-            let allowed_at = |s: i64| self.ceiling - ahead[index].values[s as usize];
-            let alive = |&s: &i64| cost_at(s) <= allowed_at(s);
-            let sources = [(placed_from, c), (closed_from, 0)]
+            let range = [(placed, 0), (closed, width)]
                 .into_iter()
-                .filter(|(strip, _)| !strip.values.is_empty());
-            let (start, end) = sources.fold((i64::MAX, 0), |(start, end), (strip, shift)| {
-                (start.min(strip.first - shift), end.max(strip.end() - shift))
-            });
-            let mut living = (start.max(0)..end.min(ahead[index].end())).filter(alive);
-            if let Some(first) = living.next() {
-                let band = first..=living.next_back().unwrap_or(first);
-                allowance[index] = Strip { first, values: band.clone().map(allowed_at).collect() };
-                behind[index] = Strip { first, values: band.map(cost_at).collect() };
-            }
+                .filter(|(strip, _)| strip.end() > 0)
+                .map(|(strip, shift)| strip.first - shift..strip.end() - shift)
+                .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+            self.band[w][c] = Strip::trimmed(range.unwrap_or(0..0), behind, ahead, self.ceiling);
         }
-        while behind.pop_if(|strip| strip.values.is_empty()).is_some() {}
-        self.behind = behind;
-        self.layers.push(allowance);
     }
 }

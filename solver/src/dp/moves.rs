@@ -19,22 +19,28 @@ impl Moves {
         Moves { n: n as i64, objective, scale, surcharge }
     }
 
-    /// The points in closed rows, once the top open row of (w, c, s) is closed too.
-    pub(super) fn closed_after(&self, w: i64, c: i64, s: i64) -> i64 {
-        self.n - s - w * (c - 1)
-    }
-
-    /// A line of `length`, with `points` in it and all later lines, and the given imbalance.
-    #[inline]
-    pub(super) fn exact(&self, points: i64, length: i64, imbalance: i64) -> i64 {
-        self.least(points, length) + 2 * self.scale * imbalance * (length - imbalance)
-    }
-
-    /// The least of [`Self::exact`] over all imbalances from 0 to `length`.
+    /// A line of `length`, with `points` in it and all later lines, at its best imbalance.
     #[inline]
     pub(super) fn least(&self, points: i64, length: i64) -> i64 {
+        self.for_points(points) + self.for_length(length)
+    }
+
+    /// The part of [`Self::least`] that depends on the points.
+    #[inline]
+    pub(super) fn for_points(&self, points: i64) -> i64 {
         2 * self.scale * points * (2 * self.n - points)
-            + (self.surcharge - self.scale) * length * length
+    }
+
+    /// The part of [`Self::least`] that depends on the length.
+    #[inline]
+    pub(super) fn for_length(&self, length: i64) -> i64 {
+        (self.surcharge - self.scale) * length * length
+    }
+
+    /// What an imbalance from 0 to `length` adds to [`Self::least`]. It is never negative.
+    #[inline]
+    pub(super) fn for_imbalance(&self, imbalance: i64, length: i64) -> i64 {
+        2 * self.scale * imbalance * (length - imbalance)
     }
 
     pub(super) fn total_of(&self, cost_x3: u128) -> i64 {
