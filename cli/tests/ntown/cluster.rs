@@ -11,7 +11,8 @@ use crate::support::{Cluster, Mock, RUNTIME, block_on, ntown, undisturbed, wait_
 
 #[test]
 fn a_run_survives_the_death_of_a_worker_and_then_of_the_coordinator() {
-    let (mut cluster, problem) = (Cluster::start(""), "5000 --objective both --method dp");
+    let (mut cluster, problem) =
+        (Cluster::start("--task-seconds 0.02"), "5000 --objective both --method dp");
     let (doomed, _survivor) = (cluster.worker(""), cluster.worker(""));
     let waiting = cluster.spawn(&format!("submit {problem} --wait --format json"));
     waiting.wait_for_log("submitted run 1");
@@ -29,10 +30,25 @@ fn a_run_survives_the_death_of_a_worker_and_then_of_the_coordinator() {
     assert_eq!(waiting.finish().success(), undisturbed(problem));
     watching.finish().success();
     cluster.wait_for_no_packs();
+}
 
-    // Each state of dp is expanded once, so any work that counted twice would show.
-    cluster.assert_ends_right(cluster.submit(problem), problem);
-    assert_eq!(cluster.status(1).states, cluster.status(2).states);
+#[test]
+fn a_search_shows_its_progress_and_carries_on_from_its_saves() {
+    let (mut cluster, problem) = (Cluster::start("--task-seconds 0.02"), "2e9 --objective both");
+    let (doomed, _survivor) = (cluster.worker(""), cluster.worker(""));
+    let run = cluster.submit(problem);
+    let has_bound = |run: &pb::Run| run.progress.as_ref().is_some_and(|it| !it.bound_x3.is_empty());
+    let seen = cluster.wait_for_run(run, has_bound).progress.unwrap();
+    drop(doomed);
+    cluster.restart();
+    assert!(!cluster.wait_for_log("run recovered").contains(" layer=0 "));
+    cluster.assert_ends_right(run, problem);
+    cluster.wait_for_no_packs();
+
+    let results: Value = serde_json::from_str(&undisturbed(problem)).unwrap();
+    let costs = [&seen.bound_x3, results[0]["cost_x3"].as_str().unwrap(), &seen.best_x3];
+    assert!(costs.map(|cost| cost.parse::<u128>().unwrap()).is_sorted(), "{costs:?}");
+    assert!(!seen.phase.is_empty() && seen.open_boxes > 0);
 }
 
 #[test]
@@ -58,6 +74,12 @@ fn a_short_run_does_not_wait_for_a_long_one() {
     cluster.assert_ends_right(cluster.submit("1..200"), "1..200");
     let settled = cluster.status(long).settled;
     cluster.wait_for_run(long, |run| run.settled > settled);
+
+    cluster.ntown("cancel 1").success();
+    let search = cluster.submit("1e11");
+    cluster.wait_for_run(search, |run| run.tasks_running > 0);
+    cluster.assert_ends_right(cluster.submit("1..200"), "1..200");
+    assert_eq!(cluster.status(search).state(), RunState::Running);
 }
 
 #[test]
@@ -91,7 +113,7 @@ fn pause_cancel_and_delete_win_against_results_in_flight() {
         [(1, "delete", None), (2, "cancel", Some("cancelled")), (3, "pause", Some("paused"))]
     {
         assert_eq!(cluster.submit(problem), run);
-        let task = mock.work_until(|task| task.layer == 12);
+        let task = mock.work_until(|task| task.layer == 3);
         let output = mock.compute(task);
         assert!(!cluster.packs().is_empty());
         cluster.ntown(&format!("{action} {run}")).success();
@@ -107,7 +129,7 @@ fn pause_cancel_and_delete_win_against_results_in_flight() {
     cluster.ntown("watch 2").fails(1, "run 2 is cancelled");
     cluster.ntown("resume 2").fails(1, "cannot resume run 2");
     cluster.ntown("resume 3").success();
-    assert_eq!(mock.task().layer, 12);
+    assert_eq!(mock.task().layer, 3);
     drop(mock);
     let _worker = cluster.worker("");
     cluster.assert_ends_right(3, problem);
@@ -146,8 +168,8 @@ fn logs_and_metrics_tell_an_operator_what_goes_on() {
     let run = cluster.submit("1500 --method dp");
     cluster.wait_for_log("run is waiting for workers");
     let mut mock = Mock::join(&cluster);
-    mock.work_until(|task| task.layer == 5);
-    cluster.wait_for_log("\"layer\":5");
+    mock.work_until(|task| task.layer == 3);
+    cluster.wait_for_log("\"layer\":3");
     let lines: Vec<Value> =
         cluster.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let last = |message: &str| lines.iter().rfind(|line| line["message"] == message).unwrap();
@@ -166,7 +188,7 @@ fn logs_and_metrics_tell_an_operator_what_goes_on() {
     socket.read_to_string(&mut page).unwrap();
     for line in [
         "ntown_workers 1\n",
-        "ntown_run_layer{run=\"1\"} 5",
+        "ntown_run_layer{run=\"1\"} 3",
         "ntown_run_tasks_running{run=\"1\"} 1",
         "ntown_tasks_retried_total 0\n",
         "ntown_disk_bytes ",

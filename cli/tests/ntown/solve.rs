@@ -64,7 +64,7 @@ fn wrong_calls_name_their_cause() {
         ("solve 1..1e12", "at most 10,000,000"),
         ("solve 1e12 --objective both --format bfile", "one objective"),
         ("solve 1 1e12 --format bfile", "unbroken range"),
-        ("solve 20000 --method dp --memory 32M", "needs --memory"),
+        ("solve 50000 --method dp --memory 16M", "needs --memory"),
         ("solve 5 --threads 0", "--threads"),
         ("solve 5 --up-to 3", "--verify"),
         ("solve 5 --verify --by branch", "another method"),
@@ -117,12 +117,12 @@ fn a_solve_fits_itself_into_a_limited_address_space() {
 #[test]
 fn verify_says_what_confirmed_which_result() {
     let outcome =
-        ntown("solve 1..60 30000 --objective both --verify --up-to 40 --sample 5 --format csv");
+        ntown("solve 1..60 60000 --objective both --verify --up-to 40 --sample 5 --format csv");
     for line in [
         "costs recomputed from shapes: 122 results",
         "confirmed by dp, cost and every shape: 90 results",
         "proven by branch alone: 30 results (left out by --up-to)",
-        "proven by branch alone: 2 results (dp stops at n = 20,000)",
+        "proven by branch alone: 2 results (dp stops at n = 50,000)",
     ] {
         assert!(outcome.stderr.contains(line), "{}", outcome.stderr);
     }
@@ -131,7 +131,7 @@ fn verify_says_what_confirmed_which_result() {
 
 #[test]
 fn the_same_command_continues_after_ctrl_c_and_kill() {
-    let (folder, problem) = (Cluster::stopped(""), "5000 --method dp");
+    let (folder, problem) = (Cluster::stopped(""), "9000 --method dp");
     let arguments = format!("solve {problem} --data-dir data --threads 2 --format json");
     let wait_for_layers = |count: usize| {
         let mut seen = std::collections::BTreeSet::new();
@@ -145,14 +145,14 @@ fn the_same_command_continues_after_ctrl_c_and_kill() {
     };
 
     let first = folder.spawn(&arguments);
-    wait_for_layers(4);
+    wait_for_layers(3);
     first.signal(Signal::INT);
     first.finish().fails(1, "the same command continues");
     // Another run in the same folder neither waits for that one nor disturbs it.
     assert_eq!(folder.ntown("solve 9 --data-dir data --format bfile").success(), "9 72\n");
 
     let second = folder.spawn(&arguments);
-    wait_for_layers(folder.packs().len() + 12);
+    wait_for_layers(folder.packs().len() + 3);
     let kept_once = tasks_kept(&second.log());
     drop(second);
 

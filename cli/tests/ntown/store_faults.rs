@@ -62,7 +62,7 @@ fn a_damaged_chunk_is_found_and_computed_again() {
         let (mut cluster, problem) =
             (Cluster::start("--task-seconds 0.1"), "1..9 2500 --method dp");
         let run = cluster.submit(problem);
-        Mock::join(&cluster).work_until(|task| task.layer == 12);
+        Mock::join(&cluster).work_until(|task| task.layer == 3);
         let coordinator = cluster.coordinator.take().unwrap();
         coordinator.signal(Signal::TERM);
         coordinator.finish().success();
@@ -93,7 +93,7 @@ fn a_chunk_that_cannot_be_written_fails_its_run_until_that_is_mended() {
 fn a_chunk_that_cannot_be_opened_holds_its_run_and_blames_no_worker() {
     let mut cluster = Cluster::start("--task-seconds 0.01");
     let run = cluster.submit(LAYERED);
-    Mock::join(&cluster).work_until(|task| task.layer == 12);
+    Mock::join(&cluster).work_until(|task| task.layer == 3);
     let coordinator = cluster.coordinator.take().unwrap();
     coordinator.signal(Signal::TERM);
     coordinator.finish().success();
@@ -170,7 +170,8 @@ fn a_store_of_format_1_opens_whole_and_its_runs_finish() {
     let finished = cluster.status(1);
     assert_eq!((finished.state(), finished.name.as_str()), (RunState::Finished, "table"));
     assert_eq!(cluster.status(4).state(), RunState::Paused);
-    assert!((2..=4).all(|run| cluster.status(run).layer.unwrap().index > 0));
+    // The sizes that were under way are in older encodings, and start again.
+    assert_eq!(cluster.status(2).settled, 9);
     cluster.ntown("resume 4").success();
     let _worker = cluster.worker("");
     for (run, problem) in
@@ -178,7 +179,7 @@ fn a_store_of_format_1_opens_whole_and_its_runs_finish() {
     {
         cluster.assert_ends_right(run, problem);
     }
-    assert!(!cluster.log().contains("again"), "{}", cluster.log());
+    cluster.wait_for_no_packs();
 }
 
 struct SmallDisk(PathBuf);
@@ -208,7 +209,7 @@ fn a_full_disk_holds_a_run_until_space_is_freed() {
         cluster.restart();
         let (run, filler) = (cluster.submit(LAYERED), disk.0.join("filler"));
         let mut mock = Mock::join(&cluster);
-        mock.work_until(|task| task.layer == 9);
+        mock.work_until(|task| task.layer == 2);
         cluster.submit("3");
         assert!(fs::write(&filler, vec![0; 65 << 20]).is_err());
         let file = fs::File::options().write(true).open(&filler).unwrap();

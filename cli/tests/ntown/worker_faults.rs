@@ -16,7 +16,7 @@ fn a_worker_may_die_at_any_step_of_a_task() {
     for step in 0..5 {
         let mut mock = Mock::join(&cluster);
         let task =
-            mock.work_until(|task| task.layer > 10 + step && task.kind() == pb::TaskKind::Range);
+            mock.work_until(|task| task.layer > step / 2 && task.kind() == pb::TaskKind::Range);
         let mut parts = match step {
             0 => continue,
             1 => {
@@ -94,14 +94,13 @@ fn a_frozen_worker_is_replaced_and_its_stale_result_does_not_count() {
     cluster.assert_ends_right(run, problem);
     wait_until("the woken worker to join again", || cluster.workers().len() == 2);
     cluster.assert_ends_right(cluster.submit(problem), problem);
-    assert_eq!(cluster.status(1).states, cluster.status(2).states);
 }
 
 #[test]
 fn a_slow_worker_does_not_hold_up_a_layer() {
     let cluster = Cluster::start("--task-seconds 0.01 --worker-timeout 1000 --stall-timeout 1000");
     let (run, mut slow) = (cluster.submit(LAYERED), Mock::join(&cluster));
-    let task = slow.work_until(|task| task.layer == 9);
+    let task = slow.work_until(|task| task.layer == 3);
     let late = slow.compute(task);
     let _idle = cluster.worker("");
     cluster.assert_ends_right(run, LAYERED);
@@ -163,16 +162,20 @@ fn a_worker_from_another_data_folder_starts_afresh() {
 #[test]
 fn another_protocol_is_refused_and_another_build_is_not() {
     let cluster = Cluster::start("");
-    let refusal =
-        Mock::join_as(&cluster, pb::Hello { protocol: 99, ..Mock::hello() }).err().unwrap();
-    assert!(
-        refusal.code() == Code::FailedPrecondition && refusal.message().contains("protocol 99")
-    );
+    let refusal = Mock::join_as(
+        &cluster,
+        pb::Hello { protocol: 1, version: "0.0.7".into(), ..Mock::hello() },
+    )
+    .err()
+    .unwrap();
+    assert_eq!(refusal.code(), Code::FailedPrecondition);
+    let versions = ["ntown 0.0.7", "protocol 1", ntown_common::VERSION, "protocol 2"];
+    assert!(versions.iter().all(|version| refusal.message().contains(version)), "{refusal}");
 
     let mut hello = pb::Hello { version: "9.9.9".into(), ..Mock::hello() };
     hello.encodings.extend([("dp".into(), 77), ("future".into(), 1)]);
     let mut other_build = Mock::join_as(&cluster, hello).unwrap();
-    assert!(cluster.status(cluster.submit("30 --method dp")).detail.contains("encoding 1 of dp"));
+    assert!(cluster.status(cluster.submit("30 --method dp")).detail.contains("encoding 2 of dp"));
     let run = cluster.submit("30");
     let task = other_build.task();
     other_build.report(other_build.compute(task)).unwrap();

@@ -2,6 +2,8 @@
 //! simulated clock. `NTOWN_SEEDS=17..18` replays one schedule, and a wider range tries more.
 
 mod disk;
+mod scenarios;
+mod script;
 mod world;
 
 use std::collections::BTreeMap;

@@ -40,7 +40,8 @@ static ANSWERS: LazyLock<Leaders> = LazyLock::new(|| {
     let goal = Goal::new((1..=LARGEST).collect(), Objective::ALL.into());
     solve_whole(Method::Paper.algorithm(), &goal, &mut Unwatched).unwrap()
 });
-static HELLO: LazyLock<pb::Hello> = LazyLock::new(|| Pool::start(1, 1 << 30).unwrap().hello("sim"));
+pub static HELLO: LazyLock<pb::Hello> =
+    LazyLock::new(|| Pool::start(1, 1 << 30).unwrap().hello("sim"));
 
 pub struct World {
     rng: Rng,
