@@ -29,13 +29,17 @@ const COST_BITS: u32 = 22;
 const KEY_COLUMNS: u32 = 25;
 
 /// Fronts of this size stay in the processor's cache, and their lists are still long.
-const PACING: Pacing = Pacing { stride: 1, batch_walks: 1 << 12, front_walks: 1 << 15 };
+const PACING: Pacing = Pacing { stride: 1, batch_walks: 1 << 12, front_walks: 1 << 13 };
 /// Packing and reading a walk takes about as long as making this many that never pause.
 const WALKS_PER_PAUSE: f64 = 30.0;
+/// A layer has some hundred keys, and the heaviest of them then decides how long it takes.
+const MOST_TASKS: usize = 64;
+/// With less work for each task at once, the waits between layers take as long as the work.
+const SECONDS_PER_TASK: f64 = 0.05;
 
 /// A walk pauses only while it has at most this share of the largest size. Ten points fewer cut
 /// the bytes to about a fifth, but leave fewer walks to merge and fewer keys to share out.
-const PAUSING_PERCENT: u64 = 60;
+const PAUSING_PERCENT: u64 = 57;
 
 fn most_paused_points(n: u64) -> i64 {
     (n * PAUSING_PERCENT / 100) as i64
@@ -49,23 +53,22 @@ impl Algorithm for Paper {
     }
 
     fn seconds(&self, n: u64) -> f64 {
-        5.0 * (n as f64 / 80.0).powi(9)
+        1e-3 + 2.0 * 3.3f64.powf(n as f64 / 10.0 - 8.0)
     }
 
     fn memory(&self, n: u64) -> Memory {
-        // The lists of the fullest key.
-        let task = (1 << 20) + (16e6 * (n as f64 / 90.0).powi(8)) as u64;
-        // Layers triple with every ten points.
         Memory {
             preparation: 0,
-            task,
-            per_input_byte: 3,
-            layers: (5e8 * 3f64.powf(n as f64 / 10.0 - 9.0)) as u64,
+            // A front for each column.
+            task: (1 << 20) + (n << 17),
+            // An early range emits up to five times what it reads.
+            per_input_byte: 6,
+            layers: (1 << 19) + (5e6 * 2.7f64.powf(n as f64 / 10.0 - 9.0)) as u64,
         }
     }
 
-    fn most_tasks(&self, _: u64) -> usize {
-        64
+    fn most_tasks(&self, n: u64) -> usize {
+        ((self.seconds(n) / SECONDS_PER_TASK) as usize).clamp(4, MOST_TASKS)
     }
 
     fn style(&self) -> Style<'_> {

@@ -32,19 +32,24 @@ use tails::Tails;
 const MAX_SIZE: u64 = 50_000;
 
 /// Longer strides move fewer bytes, but batches that merge less often repeat more work.
-const MAX_STRIDE: u64 = 12;
+const MAX_STRIDE: u64 = 16;
 /// A town has about √n columns, so a small size still has about this many layers.
 const FEWEST_LAYERS: u64 = 5;
-/// A larger batch merges more, and loses as much again by leaving the processor's cache.
-const MAX_BATCH_WALKS: u64 = 200_000;
-/// Keeps the memory of a small size in step with the size.
+/// A larger batch merges more, but gains little once it has left the processor's cache, and a
+/// worker needs memory for one in each task.
 const BATCH_WALKS_PER_POINT: u64 = 16;
 /// A batch seldom grows more in one stride, so its fronts mostly stay whole and merge fully.
 const FRONT_PER_BATCH: usize = 4;
+/// A batch's fronts, marks and paused walks, for each walk that it takes.
+const BYTES_PER_BATCH_WALK: u64 = 360;
+/// A task emits about 20 MB a second, so this many fill a disk that takes 500 MB a second.
+const MOST_TASKS: u64 = 24;
+/// With more tasks than this allows, ranges are so narrow that they repeat each other's work.
+const POINTS_PER_TASK: u64 = 200;
 
 fn pacing(n: u64) -> Pacing {
     let stride = (n.isqrt() / FEWEST_LAYERS).clamp(2, MAX_STRIDE) as i64;
-    let batch_walks = (BATCH_WALKS_PER_POINT * n).min(MAX_BATCH_WALKS) as usize;
+    let batch_walks = (BATCH_WALKS_PER_POINT * n) as usize;
     Pacing { stride, batch_walks, front_walks: FRONT_PER_BATCH * batch_walks }
 }
 
@@ -56,17 +61,24 @@ impl Algorithm for Dp {
     }
 
     fn seconds(&self, n: u64) -> f64 {
-        1e-4 + 4e-8 * (n as f64).powi(2)
+        // The walks grow as n², and larger layers are cut into more batches.
+        let n = n as f64;
+        1e-4 + 1e-5 * n + 7e-8 * n * n * (n / 20_000.0).powf(0.3)
     }
 
     fn memory(&self, n: u64) -> Memory {
-        // The layers of the bound table that are alive while it is built.
-        let preparation = 40 * n * u64::from(max_side(n));
-        Memory { preparation, task: (1 << 20) + 400 * n, per_input_byte: 3, layers: n * n / 2 }
+        Memory {
+            // Behind at one w, and the bands.
+            preparation: (1 << 19) + 8 * n * u64::from(max_side(n)),
+            task: (1 << 20) + BYTES_PER_BATCH_WALK * BATCH_WALKS_PER_POINT * n,
+            // An early range emits up to ten times what it reads.
+            per_input_byte: 12,
+            layers: (1 << 16) + n * n / 2,
+        }
     }
 
-    fn most_tasks(&self, _: u64) -> usize {
-        64
+    fn most_tasks(&self, n: u64) -> usize {
+        (n / POINTS_PER_TASK).clamp(4, MOST_TASKS) as usize
     }
 
     fn style(&self) -> Style<'_> {
