@@ -32,7 +32,7 @@ const KEY_COLUMNS: u32 = 25;
 const PACING: Pacing = Pacing { stride: 1, batch_walks: 1 << 12, front_walks: 1 << 13 };
 /// Packing and reading a walk takes about as long as making this many that never pause.
 const WALKS_PER_PAUSE: f64 = 30.0;
-/// A layer has some hundred keys, and the heaviest of them then decides how long it takes.
+/// A layer has a few hundred keys, and the heaviest of them then decides how long it takes.
 const MOST_TASKS: usize = 64;
 /// With less work for each task at once, the waits between layers take as long as the work.
 const SECONDS_PER_TASK: f64 = 0.05;
@@ -53,7 +53,7 @@ impl Algorithm for Paper {
     }
 
     fn seconds(&self, n: u64) -> f64 {
-        1e-3 + 2.0 * 3.3f64.powf(n as f64 / 10.0 - 8.0)
+        1e-3 + 2.5 * 3.3f64.powf(n as f64 / 10.0 - 8.0)
     }
 
     fn memory(&self, n: u64) -> Memory {
