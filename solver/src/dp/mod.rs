@@ -71,7 +71,7 @@ impl Algorithm for Dp {
             // Behind at one w, and the bands.
             preparation: (1 << 19) + 8 * n * u64::from(max_side(n)),
             task: (1 << 20) + BYTES_PER_BATCH_WALK * BATCH_WALKS_PER_POINT * n,
-            // An early range emits up to ten times what it reads.
+            // An early range emits about ten times what it reads. A tiny one has room in `task`.
             per_input_byte: 12,
             layers: (1 << 16) + n * n / 2,
         }
