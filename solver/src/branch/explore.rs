@@ -25,6 +25,9 @@ use crate::{Error, Objective};
 
 /// Stands for "no town tried yet". It is above every cost, and fits a parcel.
 const UNTRIED: i128 = 1 << 110;
+/// A town from a small rectangle tends to cost this percentage of n more than its bound, tripled.
+/// Looking for one takes O(√n), so it is not worth it where the best cost is closer than that.
+const TOWN_EXCESS_PERCENT: i64 = 40;
 
 pub(super) struct Explorer<'a> {
     branch: Branch,
@@ -178,11 +181,14 @@ impl<'a> Explorer<'a> {
 
     /// Leaves a small rectangle to stage 2. One that is the most promising so far yields a town.
     fn hand_on(&mut self, node: &Node, team: &mut dyn Team) -> Result<(), Error> {
-        if node.estimate < self.lowest_tried {
+        let Some(&first) = self.goal.objectives.first() else { return Ok(()) };
+        let hoped_for = node.estimate + i128::from(self.n * TOWN_EXCESS_PERCENT / 100);
+        let best = Best::known_to(team, self.goal).costs[first as usize];
+        if node.estimate < self.lowest_tried && hoped_for < best {
             self.lowest_tried = node.estimate;
             offer_near(node, self.goal, team)?;
         }
-        let bound_x3 = self.goal.objectives.first().map_or(0, |&first| self.bound_x3(node, first));
+        let bound_x3 = self.bound_x3(node, first);
         let rectangle = Rectangle { region: node.region, bounds: node.bounds };
         team.hand_on(Outlook { bound_x3, boxes: 1 }, Finding::Rectangle(rectangle).pack())
     }
@@ -225,7 +231,7 @@ impl Boxes for Explorer<'_> {
             Some(node @ Node { cells: Cells::Thin(_), .. }) if was_wide => {
                 self.keep(node, team, children)
             }
-            Some(node) => self.cut(node, self.tuning.wide_halvings, team, children),
+            Some(node) => self.cut(node, 1, team, children),
         }
     }
 

@@ -58,6 +58,11 @@ mod wire;
 
 use crate::engine::{Algorithm, Memory, Profile, Style};
 
+/// One more task pays for each this much of ⁴√n. So sizes up to 10⁶, which take milliseconds, get one.
+const FOURTH_ROOT_PER_TASK: usize = 16;
+/// Beyond this, the first steps of each stage set the time, and more tasks only send more parcels.
+const MOST_TASKS: usize = 32;
+
 /// The method, with either narrowing pass.
 #[derive(Clone, Copy, Debug)]
 pub struct Branch {
@@ -100,12 +105,15 @@ impl Algorithm for Branch {
     }
 
     fn memory(&self, n: u64) -> Memory {
-        let task = (1 << 20) + self.best_first_bytes.min(4000 * n.isqrt()) + 1000 * n.isqrt();
-        Memory { preparation: 400 * n.isqrt(), task, per_input_byte: 2, layers: 0 }
+        // For each unit of √n: the open boxes of a small search, and the buffers of a pass.
+        let (open, buffers) = (4000, if n as i64 >= self.smallest_large { 1000 } else { 1400 });
+        let task = (1 << 20) + self.best_first_bytes.min(open * n.isqrt()) + buffers * n.isqrt();
+        // A parcel's boxes were open in another task, so `task` covers them once unpacked.
+        Memory { preparation: 0, task, per_input_byte: 2, layers: 0 }
     }
 
-    fn most_tasks(&self, _: u64) -> usize {
-        64
+    fn most_tasks(&self, n: u64) -> usize {
+        (n.isqrt().isqrt() as usize / FOURTH_ROOT_PER_TASK).clamp(1, MOST_TASKS)
     }
 
     fn style(&self) -> Style<'_> {

@@ -119,11 +119,17 @@ fn read_thin(
     for _ in 0..columns.len() {
         bases.push(input.int(-i64::MAX..=i64::MAX)?);
     }
-    let mut by_row: Vec<u32> = (0..rows.len() as u32).collect();
-    by_row.sort_by_key(|&cell| place(rows[cell as usize]));
+    // Single words sort fastest. A depth has 21 bits.
+    let word = |(&row, cell): (&u32, u64)| {
+        let (chain, depth) = place(row);
+        (chain as u64) << 62 | (depth as u64) << 32 | cell
+    };
+    let mut by_row: Vec<u64> = rows.iter().zip(0..).map(word).collect();
+    by_row.sort_unstable();
+    let cells = by_row.iter().map(|&word| word as u32 as usize);
     let mut row_slots = vec![0; rows.len()];
-    by_row.iter().zip(0..).for_each(|(&cell, slot)| row_slots[cell as usize] = slot);
-    let rows = by_row.iter().map(|&cell| rows[cell as usize]).collect();
+    cells.clone().zip(0..).for_each(|(cell, slot)| row_slots[cell] = slot);
+    let rows = cells.map(|cell| rows[cell]).collect();
 
     let mut axis = |lines: Vec<u32>| {
         let square = input.side * input.side;

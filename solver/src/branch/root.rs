@@ -6,11 +6,13 @@
 
 use std::rc::Rc;
 
+use super::Branch;
 use super::corridor::Corridor;
 use super::findings::Finding;
 use super::parcel::{read_corridors, write_corridors};
 use super::region::{Interval, LEVEL, Region};
 use super::samples::{CENTRES, Sample};
+use super::tuning::Tuning;
 use super::wire::{Reader, Writer};
 use crate::engine::{Boxes, Goal, Limits, Outlook, Team};
 use crate::{Error, Objective};
@@ -19,9 +21,6 @@ use crate::{Error, Objective};
 const SLICE_TENTHS: i64 = 3;
 /// And at this width whatever n is, as smaller towns gain nothing from more slices.
 const SLICE_SLACK: i64 = 16;
-
-/// How often a slice is halved before its parts are narrowed.
-const SLICE_HALVINGS: u32 = 1;
 
 /// A box of stage 0.
 pub(super) enum Groundwork {
@@ -34,12 +33,19 @@ pub(super) enum Groundwork {
 pub(super) struct RootStage<'a> {
     goal: &'a Goal,
     n: i64,
+    halvings: u32,
     potentials: [Vec<Interval>; 2],
 }
 
 impl<'a> RootStage<'a> {
-    pub(super) fn new(goal: &'a Goal) -> Self {
-        RootStage { goal, n: goal.n() as i64, potentials: Default::default() }
+    pub(super) fn new(branch: &Branch, goal: &'a Goal) -> Self {
+        let n = goal.n() as i64;
+        RootStage {
+            goal,
+            n,
+            halvings: Tuning::of(branch, n).slice_halvings,
+            potentials: Default::default(),
+        }
     }
 
     pub(super) fn first_boxes(&self) -> Vec<Groundwork> {
@@ -69,7 +75,7 @@ impl<'a> RootStage<'a> {
             return Some(Finding::Slice(region, corridor));
         }
         let corridor = Rc::new(corridor);
-        let slices = region.cut(SLICE_HALVINGS, |part| (!thin_enough(part)).then_some(LEVEL));
+        let slices = region.cut(self.halvings, |part| (!thin_enough(part)).then_some(LEVEL));
         children.extend(slices.into_iter().map(|part| Groundwork::Slice(part, corridor.clone())));
         None
     }

@@ -40,7 +40,7 @@ impl Search for Branch {
         let n = goal.n() as i64;
         match stage {
             ROOT => {
-                let kind = RootStage::new(goal);
+                let kind = RootStage::new(self, goal);
                 let boxes = kind.first_boxes();
                 Frontier::new(kind, goal, team).search(boxes)
             }
@@ -63,7 +63,7 @@ impl Search for Branch {
         team: &mut dyn Team,
     ) -> Result<(), Error> {
         match stage {
-            ROOT => Frontier::new(RootStage::new(goal), goal, team).explore(parcel),
+            ROOT => Frontier::new(RootStage::new(self, goal), goal, team).explore(parcel),
             RELAXED | EXACT => {
                 // The parcel has the real prices.
                 let relaxation = (stage == RELAXED).then(Default::default);

@@ -34,10 +34,9 @@ pub(super) fn offer_near(node: &Node, goal: &Goal, team: &mut dyn Team) -> Resul
     if start.size() > u64::from(max_side(goal.n())).pow(2) {
         return Err(DAMAGED);
     }
-    let mut settling = Settling::near(goal.n(), &start)?;
-    settling.round()?;
+    let town = Settling::near(goal.n(), &start)?.shape;
     for &objective in &goal.objectives {
-        team.offer(Plane::solution(objective, settling.shape.clone()));
+        team.offer(Plane::solution(objective, town.clone()));
     }
     Ok(())
 }

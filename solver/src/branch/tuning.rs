@@ -8,11 +8,14 @@
 use super::Branch;
 use crate::engine::Limits;
 
+/// Slices wait for each other. Cutting them in four shortens that by a quarter, for a third more work.
+const LARGE_SLICE_HALVINGS: u32 = 2;
 /// The root of a large search is cut into up to 16 parts.
 const LARGE_ROOT_HALVINGS: u32 = 4;
 /// A large search allows a thin corridor this percentage of the undecided cells of a small one.
 const LARGE_THIN_PERCENT: i64 = 50;
-/// A parcel takes about as long to send as boxes of this many bytes for each 100 of √n to close.
+/// Every parcel carries an outline of O(√n) bits. That pays only for boxes that hold at least this
+/// percentage of √n in bytes.
 const SHARED_BYTES_PERCENT: i64 = 20;
 
 /// The numbers for one size.
@@ -22,10 +25,10 @@ pub(super) struct Tuning {
     pub root_n: i64,
     /// A corridor is thin with at most this many undecided cells.
     pub thin_cells: u64,
+    /// How often a slice of θ is halved before any part of it is narrowed.
+    pub slice_halvings: u32,
     /// How often the root is halved before any part of it is narrowed.
     pub root_halvings: u32,
-    /// The same for every other wide box.
-    pub wide_halvings: u32,
     pub limits: Limits,
 }
 
@@ -36,8 +39,8 @@ impl Tuning {
         Tuning {
             root_n,
             thin_cells: (branch.thin_cells_per_root * root_n * thin_percent / 100) as u64,
+            slice_halvings: if large { LARGE_SLICE_HALVINGS } else { 1 },
             root_halvings: if large { LARGE_ROOT_HALVINGS } else { 1 },
-            wide_halvings: 1,
             limits: Limits {
                 best_first_bytes: branch.best_first_bytes,
                 least_shared_bytes: (root_n * SHARED_BYTES_PERCENT / 100) as u64,
