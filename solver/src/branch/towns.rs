@@ -17,8 +17,11 @@ pub(super) struct Best<'a> {
 
 impl<'a> Best<'a> {
     pub(super) fn known_to(team: &dyn Team, goal: &'a Goal) -> Self {
-        let cost = |objective| team.best_x3(objective).and_then(|best| best.try_into().ok());
-        let costs = Objective::ALL.map(|objective| cost(objective).unwrap_or(i128::MAX));
+        let mut costs = [i128::MAX; 2];
+        for &objective in &goal.objectives {
+            let best = team.best_x3(objective).and_then(|best| best.try_into().ok());
+            costs[objective as usize] = best.unwrap_or(i128::MAX);
+        }
         Best { objectives: &goal.objectives, costs }
     }
 

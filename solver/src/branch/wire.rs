@@ -14,8 +14,14 @@ const COST_BITS: u32 = 112;
 pub(super) const DAMAGED: Error =
     Error::Malformed("a parcel does not describe boxes of its search");
 
-#[derive(Default)]
 pub(super) struct Writer(pub Vec<u8>);
+
+/// With room for a rectangle, of which a search writes hundreds.
+impl Default for Writer {
+    fn default() -> Writer {
+        Writer(Vec::with_capacity(64))
+    }
+}
 
 impl Writer {
     /// Small numbers of either sign are short.

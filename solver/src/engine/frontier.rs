@@ -11,7 +11,7 @@ use super::{Goal, Outlook, Parcel, Request, Team};
 use crate::{Error, Objective};
 
 /// Finding the least bound reads every open box. It may read this many for each one divided.
-const READS_PER_BOX: usize = 16;
+const READS_PER_BOX: usize = 2;
 
 /// A kind of box, with what all boxes of one task have in common.
 pub trait Boxes {
