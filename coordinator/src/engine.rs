@@ -17,8 +17,8 @@ use crate::model::{LeaseId, Place, RunHeader, RunId, WorkerId};
 use crate::scheduler::{Action, Broken, Config, Event, Outcome, Refusal, Scheduler, Setback};
 use crate::store::{ReadError, Store};
 
-const BUSY_TICK: Duration = Duration::from_millis(5);
-const IDLE_TICK: Duration = Duration::from_millis(100);
+const QUICK_TICK: Duration = Duration::from_millis(5);
+const SLOW_TICK: Duration = Duration::from_millis(100);
 /// A longer gap means that this process was suspended. Workers are not blamed for it.
 const LONGEST_STEP: Duration = Duration::from_millis(500);
 /// How often work is tried again after the disk refused output.
@@ -53,7 +53,7 @@ struct Core {
     mailboxes: HashMap<WorkerId, Mailbox>,
     clock: Duration,
     read_at: Instant,
-    /// The thread that ticks. It is woken when work starts.
+    /// The thread that ticks. It is woken when quick ticks are needed.
     ticker: Option<Thread>,
 }
 
@@ -119,9 +119,9 @@ impl Engine {
     ) -> Result<Outcome, Broken> {
         let elapsed = std::mem::replace(&mut core.read_at, Instant::now()).elapsed();
         core.clock += elapsed.min(LONGEST_STEP);
-        let was_busy = core.scheduler.is_busy();
+        let was_quick = core.scheduler.needs_quick_ticks();
         let (outcome, effects) = core.scheduler.step(core.clock.as_secs_f64(), event)?;
-        if !was_busy && core.scheduler.is_busy() {
+        if !was_quick && core.scheduler.needs_quick_ticks() {
             core.ticker.iter().for_each(Thread::unpark);
         }
         before_sending(&outcome, core);
@@ -283,13 +283,13 @@ fn answer(outcome: Outcome) -> Result<Outcome, Refusal> {
 fn keep_time(engine: &Weak<Engine>) {
     let mut unblocked_at = Instant::now();
     while let Some(engine) = engine.upgrade() {
-        let busy = engine.store.writer.watched("the clock", || tick(&engine, &mut unblocked_at));
+        let quick = engine.store.writer.watched("the clock", || tick(&engine, &mut unblocked_at));
         drop(engine);
-        std::thread::park_timeout(if busy { BUSY_TICK } else { IDLE_TICK });
+        std::thread::park_timeout(if quick { QUICK_TICK } else { SLOW_TICK });
     }
 }
 
-/// Follows the state of the disk, lets time pass, and says whether there is work under way.
+/// Follows the state of the disk, lets time pass, and says whether the next tick is needed soon.
 fn tick(engine: &Engine, unblocked_at: &mut Instant) -> bool {
     let delay = engine.store.writer.durable.borrow().delay.clone();
     let retry = unblocked_at.elapsed() > DISK_RETRY
@@ -302,5 +302,5 @@ fn tick(engine: &Engine, unblocked_at: &mut Instant) -> bool {
         engine.step(event);
     }
     engine.step(Event::Tick);
-    engine.view(Scheduler::is_busy)
+    engine.view(Scheduler::needs_quick_ticks)
 }

@@ -243,7 +243,7 @@ fn a_task_that_fails_everywhere_fails_its_own_run_only() {
 #[test]
 fn a_size_is_solved_in_one_task_only_by_a_worker_that_has_room_for_its_layers() {
     let cluster = Cluster::start("--task-seconds 600");
-    let run = cluster.submit("78 --method paper");
+    let run = cluster.submit("110 --method paper");
     assert_eq!(Mock::join(&cluster).task().kind(), pb::TaskKind::Whole);
     cluster.wait_for_run(run, |run| run.tasks_retried == 1);
     let mut small =

@@ -167,9 +167,13 @@ impl Scheduler {
         Ok(Outcome::Done)
     }
 
-    /// Whether it needs a tick every few milliseconds.
-    pub fn is_busy(&self) -> bool {
-        self.leases.all().len() > 0
+    /// Whether some threads work while others do not. It then needs a tick every few milliseconds.
+    pub fn needs_quick_ticks(&self) -> bool {
+        (1..self.workers.threads).contains(&self.tasks_running())
+    }
+
+    pub fn tasks_running(&self) -> usize {
+        self.leases.all().len()
     }
 
     pub fn totals(&self) -> Totals {

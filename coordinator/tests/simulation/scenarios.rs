@@ -68,7 +68,7 @@ scenarios! {
         submit 30     -> a gets 1: open stage 0 with 0
         join b        -> ask 1 for 2
         save 1 2      -> b gets 2: a parcel of stage 0
-        finish 2      -> b gets 3: a parcel of stage 0; ask 1 for 1"
+        finish 2      -> tell 1 of 4710; b gets 3: a parcel of stage 0; ask 1 for 1"
 
     a_stage_opens_with_all_that_the_one_before_has_handed_on(TINY) "
         join a 2

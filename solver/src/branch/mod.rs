@@ -62,6 +62,8 @@ use crate::engine::{Algorithm, Memory, Profile, Style};
 const FOURTH_ROOT_PER_TASK: usize = 16;
 /// Beyond this, the first steps of each stage set the time, and more tasks only send more parcels.
 const MOST_TASKS: usize = 32;
+/// The sample towns alone keep this many busy.
+const FEWEST_TASKS: usize = 4;
 
 /// The method, with either narrowing pass.
 #[derive(Clone, Copy, Debug)]
@@ -113,7 +115,7 @@ impl Algorithm for Branch {
     }
 
     fn most_tasks(&self, n: u64) -> usize {
-        (n.isqrt().isqrt() as usize / FOURTH_ROOT_PER_TASK).clamp(1, MOST_TASKS)
+        (n.isqrt().isqrt() as usize / FOURTH_ROOT_PER_TASK).clamp(FEWEST_TASKS, MOST_TASKS)
     }
 
     fn style(&self) -> Style<'_> {

@@ -8,6 +8,7 @@
 //! | `problem.rs` | Solutions, and the best ones so far |
 //! | `sweep.rs` | The style of dynamic programs: layers, cut into key ranges |
 //! | `search.rs` | The style of branch and bound: a pool of parcels of open boxes |
+//! | `frontier.rs` | The open boxes of one task, for any search |
 //! | `whole.rs` | Either style from start to end, on one thread |
 
 mod frontier;

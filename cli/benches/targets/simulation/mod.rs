@@ -79,7 +79,7 @@ impl Simulation {
         cluster.scheduler_free = 0.0;
         cluster.step(Event::Submit(RunHeader { spec: self.spec.to_pb(), ..Default::default() }));
         cluster.agenda.add(TICK, Happening::Tick);
-        while cluster.scheduler.is_busy() {
+        while cluster.scheduler.tasks_running() > 0 {
             cluster.next();
         }
         let run = cluster.scheduler.describe(1).unwrap();
