@@ -12,6 +12,12 @@ pub enum Error {
         /// The method that was asked.
         method: Method,
     },
+    /// The search in three dimensions does not take this size.
+    #[error("towns in space have sizes from 1 to {}, not {n}", crate::space::max_size())]
+    SpaceSizeOutOfRange {
+        /// The size that was asked for.
+        n: u64,
+    },
     /// The input does not describe a shape, a set of points or a search state.
     #[error("malformed data: {0}")]
     Malformed(&'static str),

@@ -39,6 +39,7 @@ mod sweep;
 
 #[doc(hidden)]
 pub mod engine;
+pub mod space;
 
 pub use error::Error;
 pub use method::Method;

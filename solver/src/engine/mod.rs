@@ -24,6 +24,8 @@ pub use crate::outline::{pack, unpack};
 pub use crate::plane::Plane;
 pub use crate::points::recount_cost_x3;
 pub use crate::shape::{coordinate, max_side};
+pub use crate::space::problem::Space;
+pub use crate::space::search::SpaceBranch;
 pub use frontier::{Boxes, Frontier, Limits};
 pub use problem::{Leader, Leaders, Problem, Solution};
 pub use search::{Outlook, Parcel, Request, Search, Team};
