@@ -10,7 +10,10 @@
 //! | `search.rs` | The style of branch and bound: a pool of parcels of open boxes |
 //! | `frontier.rs` | The open boxes of one task, for any search |
 //! | `whole.rs` | Either style from start to end, on one thread |
+//! | `fickle.rs` | For tests, a team that shares, saves and crashes at random |
 
+#[cfg(test)]
+pub(crate) mod fickle;
 mod frontier;
 mod problem;
 mod search;

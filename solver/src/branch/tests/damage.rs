@@ -1,7 +1,6 @@
 //! Parcels come from disks and peers. Test builds check every sum and product outside the lanes.
 
 use super::both;
-use super::team::{Fickle, Input};
 use crate::Error;
 use crate::branch::Branch;
 use crate::branch::corridor::Corridor;
@@ -10,6 +9,7 @@ use crate::branch::relaxation::Relaxation;
 use crate::branch::thin::ThinCorridor;
 use crate::branch::wire::{Reader, Writer};
 use crate::engine::Algorithm;
+use crate::engine::fickle::{Fickle, Input};
 
 fn parts(input: &mut Input) -> &mut [Vec<u8>] {
     match input {

@@ -4,13 +4,12 @@
 mod damage;
 mod rules;
 mod sharing;
-mod team;
 
 use super::Branch;
 use super::findings::Findings;
 use crate::Objective;
+use crate::engine::fickle::Fickle;
 use crate::engine::{Goal, Leaders, Search, Unwatched, solve_whole};
-use team::Fickle;
 
 fn both(n: u64) -> Goal {
     Goal::new(vec![n], Objective::ALL.to_vec())

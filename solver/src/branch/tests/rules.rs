@@ -12,9 +12,9 @@ use crate::branch::findings::Finding;
 use crate::branch::lanes::{LANES, Word};
 use crate::branch::node::Node;
 use crate::branch::region::Region;
-use crate::branch::tests::team::Fickle;
 use crate::branch::thin::ThinCorridor;
 use crate::engine::Search;
+use crate::engine::fickle::Fickle;
 
 /// Follows `turns` from the root for as long as a box survives and has undecided cells.
 fn descend(n: i64, turns: &[bool]) -> (Region, Corridor) {

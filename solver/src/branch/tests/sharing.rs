@@ -1,9 +1,9 @@
 //! Whatever a team does, it finds what an unbroken search finds.
 
-use super::team::Fickle;
 use super::{both, solve};
 use crate::Objective;
 use crate::branch::Branch;
+use crate::engine::fickle::Fickle;
 use crate::engine::{Goal, Unwatched, solve_whole};
 
 /// Returns the number of tasks in each stage, and of crashes.

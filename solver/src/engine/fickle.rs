@@ -1,27 +1,31 @@
 //! A team that does, at random, all that the engine may do to a search.
 
-use crate::branch::Branch;
-use crate::engine::{Goal, Leaders, Outlook, Parcel, Request, Search, Solution, Team, Watch};
+use super::{Goal, Leaders, Outlook, Parcel, Request, Search, Solution, Team, Watch};
 use crate::{Error, Objective};
 
 /// What a task starts from.
 #[derive(Clone, Debug)]
-pub(super) enum Input {
+pub(crate) enum Input {
     HandedOn(Vec<Vec<u8>>),
     Parcel(Vec<u8>),
 }
 
 impl Input {
-    pub(super) fn run(self, branch: Branch, stage: u32, team: &mut Fickle) -> Result<(), Error> {
+    pub(crate) fn run(
+        self,
+        method: impl Search + Copy,
+        stage: u32,
+        team: &mut Fickle,
+    ) -> Result<(), Error> {
         let goal = team.goal.clone();
         match self {
-            Input::HandedOn(all) => branch.open(&goal, stage, all, team),
-            Input::Parcel(bytes) => branch.explore(&goal, stage, bytes, team),
+            Input::HandedOn(all) => method.open(&goal, stage, all, team),
+            Input::Parcel(bytes) => method.explore(&goal, stage, bytes, team),
         }
     }
 }
 
-pub(super) struct Fickle {
+pub(crate) struct Fickle {
     goal: Goal,
     seed: u64,
     /// One ask in this many is answered with something other than `Go`. 0 means none.
@@ -45,7 +49,7 @@ pub(super) struct Fickle {
 }
 
 impl Fickle {
-    pub(super) fn new(goal: &Goal, seed: u64, one_in: u64) -> Fickle {
+    pub(crate) fn new(goal: &Goal, seed: u64, one_in: u64) -> Fickle {
         let (found, handed_on, given, heard, result, next_stage, pool, kept, log) =
             Default::default();
         Fickle {
@@ -66,17 +70,17 @@ impl Fickle {
         }
     }
 
-    pub(super) fn steady(goal: &Goal) -> Fickle {
+    pub(crate) fn steady(goal: &Goal) -> Fickle {
         Fickle::new(goal, 0, 0)
     }
 
-    pub(super) fn below(&mut self, bound: u64) -> u64 {
+    pub(crate) fn below(&mut self, bound: u64) -> u64 {
         self.seed = self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (self.seed >> 33) % bound
     }
 
     /// Runs every stage, taking tasks in any order.
-    pub(super) fn search(&mut self, branch: Branch) {
+    pub(crate) fn search(&mut self, method: impl Search + Copy) {
         for stage in 0.. {
             let mut handed_on = std::mem::take(&mut self.next_stage);
             for last in 1..handed_on.len() {
@@ -86,7 +90,7 @@ impl Fickle {
             while !self.pool.is_empty() {
                 let index = self.below(self.pool.len() as u64) as usize;
                 let input = self.pool.swap_remove(index);
-                self.run_task(branch, stage, input);
+                self.run_task(method, stage, input);
             }
             if self.next_stage.is_empty() {
                 break;
@@ -94,12 +98,12 @@ impl Fickle {
         }
     }
 
-    fn run_task(&mut self, branch: Branch, stage: u32, input: Input) {
+    fn run_task(&mut self, method: impl Search + Copy, stage: u32, input: Input) {
         self.log.push((stage, input.clone()));
         self.kept = Some(input.clone());
         // Some tasks start with no cost at all, and hear of one late.
         self.heard = if self.below(4) == 0 { Leaders::default() } else { self.result.clone() };
-        match input.run(branch, stage, self) {
+        match input.run(method, stage, self) {
             Ok(()) => self.commit(),
             Err(Error::Stopped) => {
                 (self.found, self.handed_on, self.given) = Default::default();
