@@ -1,20 +1,69 @@
 //! Branch and bound in space.
+//!
+//! An optimal town is a level set: it holds the cells whose *potential*, their total distance to
+//! the town, is at most its *level*. A *box* bounds the level and every *tail*, the number of points
+//! in a line and beyond it. Tails bound potentials, which decide cells, whose counts bound the tails
+//! more tightly: that is *narrowing*. The search halves intervals, and discards a box only if it is
+//! contradictory or its lower bound *exceeds* the cost of a real town.
+//!
+//! All arithmetic is on integers. docs/space.md has the proofs, in the same words.
+//!
+//! | Files | Their job |
+//! |---|---|
+//! | `node` | A box with its corridor, and the first box |
+//! | `explore`, `cuts` | A box's turn, and which of its intervals to halve |
+//! | `batch`, `axis`, `lanes` | Narrowing its eight children, one in each vector lane |
+//! | `bound` | Their chord bound |
+//! | `towns` | Building the towns found, and guessing good ones |
+//! | `parcel` | Boxes as bytes, and the checks on reading them |
 
-use crate::Error;
-use crate::engine::{Algorithm, Goal, Memory, Profile, Search, Style, Team};
+mod axis;
+mod batch;
+mod bound;
+mod cuts;
+mod explore;
+mod lanes;
+mod node;
+mod parcel;
+#[cfg(test)]
+mod tests;
+mod towns;
 
-/// The method.
+use crate::engine::{Algorithm, Memory, Profile, Style};
+
+/// Up to here a line's number fits a byte, and a slice's count 16 bits.
+const MAX_SIZE: u64 = 300_000;
+
+/// The method. Tests switch its rules off one by one.
 #[derive(Clone, Copy, Debug)]
-pub struct SpaceBranch;
+pub struct SpaceBranch {
+    /// Only towns with X₁ ≥ Y₁ ≥ Z₁ are searched.
+    ordered: bool,
+    /// Descending slices tighten the tails of wide corridors.
+    descent: bool,
+    chords: bool,
+    guesses: bool,
+    /// The most that a task holds in open boxes while it goes best first.
+    best_first_bytes: u64,
+    /// Less than this is closed sooner than sent.
+    least_shared_bytes: u64,
+}
 
 impl SpaceBranch {
     /// What users get.
-    pub const TUNED: SpaceBranch = SpaceBranch;
+    pub const TUNED: SpaceBranch = SpaceBranch {
+        ordered: true,
+        descent: true,
+        chords: true,
+        guesses: true,
+        best_first_bytes: 8 << 20,
+        least_shared_bytes: 16 << 10,
+    };
 }
 
 impl Algorithm for SpaceBranch {
     fn profile(&self) -> Profile {
-        Profile { name: "branch-3d", max_size: 1_000_000, encoding: 1, answers_smaller: false }
+        Profile { name: "branch-3d", max_size: MAX_SIZE, encoding: 1, answers_smaller: false }
     }
 
     fn seconds(&self, _: u64) -> f64 {
@@ -31,19 +80,5 @@ impl Algorithm for SpaceBranch {
 
     fn style(&self) -> Style<'_> {
         Style::Search(self)
-    }
-}
-
-impl Search for SpaceBranch {
-    fn phase(&self, _: u32) -> &'static str {
-        "searching"
-    }
-
-    fn open(&self, _: &Goal, _: u32, _: Vec<Vec<u8>>, _: &mut dyn Team) -> Result<(), Error> {
-        Err(Error::Stopped)
-    }
-
-    fn explore(&self, _: &Goal, _: u32, _: Vec<u8>, _: &mut dyn Team) -> Result<(), Error> {
-        Err(Error::Stopped)
     }
 }
