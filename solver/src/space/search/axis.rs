@@ -108,9 +108,9 @@ impl Axis {
     }
 
     /// Slices descend, so each is at least the mean of those from it outwards on its side, and at
-    /// most the mean of those up to it. That says much only while the corridor is wide.
+    /// most the mean of those up to it.
     #[inline(always)]
-    pub fn use_descent(&mut self) -> Lanes {
+    pub fn use_means(&mut self) -> Lanes {
         let (length, lines) = (self.length, &mut self.lines);
         let sides = [lines[0].tail.hi, lines[1].tail.hi];
         let (mut least, mut most) = (Lanes::default(), sides[0]);
@@ -133,6 +133,20 @@ impl Axis {
             empty = empty | lines[k].count.empty() | lines[k + 2].tail.empty();
         }
         empty
+    }
+
+    /// Slices descend, so a tail leads the next by no more than the one before on its side does.
+    #[inline(always)]
+    pub fn tie_sides(&mut self, n: i32) {
+        let lines = &mut self.lines[..self.length];
+        let (mut lead, mut other) = (Lanes::all(n), Lanes::all(n));
+        for k in 1..lines.len() {
+            let (near, far) = (lines[k - 1].tail, lines[k].tail);
+            lead = lead.min(near.hi - far.lo);
+            lines[k - 1].tail.hi = near.hi.min(far.hi + lead);
+            lines[k].tail.lo = far.lo.max(near.lo - lead);
+            (lead, other) = (other, lead);
+        }
     }
 
     /// Sums the steps outwards. Potentials ascend, which tightens both ends.

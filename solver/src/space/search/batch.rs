@@ -12,12 +12,10 @@ use super::cuts::Cut;
 use super::lanes::{HALVINGS, LANES, Lanes, Spans, keep_to_lanes};
 use super::node::{Cell, Frame, Line, Node};
 
-/// Descent pays for its time while more than one cell is undecided for this many points.
-const POINTS_PER_WIDE_CELL: usize = 3;
 /// Passes go on while one decides more than 2⁻⁶ of a lane's cells. Boxes are dearer than passes.
 const LEAST_GAIN_BITS: u32 = 6;
-/// The bound follows the second pass, and then one in this many, and the last.
-const PASSES_PER_BOUND: usize = 3;
+/// The bound follows the first pass, and then one in this many, and the last.
+const PASSES_PER_BOUND: usize = 2;
 
 pub(super) struct Batch {
     rules: SpaceBranch,
@@ -175,19 +173,21 @@ impl Batch {
 #[multiversion(targets("x86_64+avx2"))]
 fn narrow(batch: &mut Batch, parent: &Node, cuts: [Cut; HALVINGS], best: i64) {
     let (n, rules) = (batch.frame.n, batch.rules);
-    let wide = rules.descent && parent.cells.len() * POINTS_PER_WIDE_CELL > n as usize;
     batch.load(parent, cuts);
     batch.tighten_tails();
+    if rules.means {
+        for axis in &mut batch.axes {
+            batch.discarded = batch.discarded | axis.use_means();
+        }
+        batch.tighten_tails();
+    }
     let mut undecided = Lanes::all(parent.cells.len() as i32);
     let mut price = (batch.level.lo + batch.level.hi).map(|sum| sum >> 1);
     for pass in 1.. {
-        if wide {
-            for axis in &mut batch.axes {
-                batch.discarded = batch.discarded | axis.use_descent();
-            }
-            batch.tighten_tails();
-        }
         for axis in &mut batch.axes {
+            if rules.leads {
+                axis.tie_sides(n);
+            }
             batch.discarded = batch.discarded | axis.find_potentials(n);
         }
         batch.decide(&parent.cells);
@@ -195,7 +195,7 @@ fn narrow(batch: &mut Batch, parent: &Node, cuts: [Cut; HALVINGS], best: i64) {
         let enough = undecided - undecided.map(|cells| cells >> LEAST_GAIN_BITS);
         undecided = batch.undecided();
         let gaining = enough.above(undecided);
-        let due = pass % PASSES_PER_BOUND == 2 || !gaining.unless(batch.discarded).any();
+        let due = pass % PASSES_PER_BOUND == 1 || !gaining.unless(batch.discarded).any();
         if rules.chords && due && Lanes::all(-1).unless(batch.discarded).any() {
             batch.bound(&parent.cells, &mut price, best);
         }

@@ -6,11 +6,11 @@ use super::lanes::HALVINGS;
 use super::node::{Frame, Node};
 
 // What a unit of width is worth. A tail moves the potentials of all lines beyond it, so its worth
-// is for each unit of reach. The ratios are those that left the fewest boxes.
+// is for each unit of √reach. That power and these ratios left the fewest boxes.
 const LEVEL_WORTH: i64 = 100;
 /// A first tail also moves the other side, and every tail near the centre.
-const FIRST_TAIL_WORTH: i64 = 55;
-const TAIL_WORTH: i64 = 10;
+const FIRST_TAIL_WORTH: i64 = 150;
+const TAIL_WORTH: i64 = 26;
 
 /// An interval to halve.
 #[derive(Clone, Copy, Debug)]
@@ -22,14 +22,15 @@ pub(super) enum Cut {
 
 /// The first cut is never of a single number, unless every tail from X₁ on is one.
 pub(super) fn choose(frame: Frame, node: &Node) -> [Cut; HALVINGS] {
-    let reach = i64::from(frame.reach);
+    let [first_worth, worth] = [FIRST_TAIL_WORTH, TAIL_WORTH]
+        .map(|worth| (worth * worth * i64::from(frame.reach)).isqrt());
     let mut scores = [(i64::from(node.level.width()) * LEVEL_WORTH, Cut::Level); 7];
     for (axis, lines) in node.axes().into_iter().enumerate() {
         let width = |k: usize| i64::from(lines[k].tail.width());
-        scores[1 + axis] = (width(1) * reach * FIRST_TAIL_WORTH, Cut::Tail(axis, 1));
+        scores[1 + axis] = (width(1) * first_worth, Cut::Tail(axis, 1));
         // Neighbouring tails move together, so one of them stands for all.
         if let Some(widest) = (2..lines.len()).rev().max_by_key(|&k| width(k)) {
-            scores[4 + axis] = (width(widest) * reach * TAIL_WORTH, Cut::Tail(axis, widest));
+            scores[4 + axis] = (width(widest) * worth, Cut::Tail(axis, widest));
         }
     }
     std::array::from_fn(|_| {

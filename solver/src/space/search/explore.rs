@@ -1,8 +1,9 @@
 //! A box's turn: cut it, narrow and bound its children, and offer the towns that turn up.
 
 use super::batch::Batch;
+use super::guesses::{Guesser, balls};
 use super::node::{Frame, Node};
-use super::towns::{Guesser, Slices, appraise, ball, level_set};
+use super::towns::{Slices, appraise, level_set};
 use super::{SpaceBranch, cuts, parcel};
 use crate::engine::{Boxes, Frontier, Goal, Limits, Search, Team};
 use crate::space::Shape;
@@ -87,10 +88,10 @@ impl Boxes for Explorer {
         children: &mut Vec<Node>,
     ) -> Result<(), Error> {
         let n = self.frame.n;
+        self.divided += 1;
         if self.rules.guesses && self.divided.is_multiple_of(BOXES_PER_GUESS) {
             self.guess(&node, team);
         }
-        self.divided += 1;
         for lane in self.batch.divide(&node, cuts::choose(self.frame, &node), best(team)) {
             let child = &mut self.child;
             self.batch.extract(&node, lane, child);
@@ -126,7 +127,10 @@ impl Search for SpaceBranch {
     fn open(&self, goal: &Goal, _: u32, _: Vec<Vec<u8>>, team: &mut dyn Team) -> Result<(), Error> {
         let explorer = Explorer::new(*self, goal)?;
         if self.guesses {
-            offer(ball(explorer.frame), team);
+            for town in balls(explorer.frame) {
+                offer(town, team);
+                team.tick(0)?;
+            }
         }
         let root = explorer.frame.root();
         Frontier::new(explorer, goal, team).search(vec![root])

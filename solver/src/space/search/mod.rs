@@ -14,7 +14,7 @@
 //! | `explore`, `cuts` | A box's turn, and which of its intervals to halve |
 //! | `batch`, `axis`, `lanes` | Narrowing its eight children, one in each vector lane |
 //! | `bound` | Their chord bound |
-//! | `towns` | Building the towns found, and guessing good ones |
+//! | `towns`, `guesses` | Building the towns found, and guessing good ones |
 //! | `parcel` | Boxes as bytes, and the checks on reading them |
 
 mod axis;
@@ -22,6 +22,7 @@ mod batch;
 mod bound;
 mod cuts;
 mod explore;
+mod guesses;
 mod lanes;
 mod node;
 mod parcel;
@@ -34,13 +35,21 @@ use crate::engine::{Algorithm, Memory, Profile, Style};
 /// Up to here a line's number fits a byte, and a slice's count 16 bits.
 const MAX_SIZE: u64 = 300_000;
 
+/// One more task pays for each this many points: its share is then some tenths of a second.
+const POINTS_PER_TASK: usize = 400;
+const FEWEST_TASKS: usize = 4;
+/// Beyond this, the first guesses and the widest boxes would set the time.
+const MOST_TASKS: usize = 256;
+
 /// The method. Tests switch its rules off one by one.
 #[derive(Clone, Copy, Debug)]
 pub struct SpaceBranch {
     /// Only towns with X₁ ≥ Y₁ ≥ Z₁ are searched.
     ordered: bool,
-    /// Descending slices tighten the tails of wide corridors.
-    descent: bool,
+    /// A slice lies between the means of those before and after it.
+    means: bool,
+    /// The two sides of an axis are tied by the leads of their tails.
+    leads: bool,
     chords: bool,
     guesses: bool,
     /// The most that a task holds in open boxes while it goes best first.
@@ -53,10 +62,11 @@ impl SpaceBranch {
     /// What users get.
     pub const TUNED: SpaceBranch = SpaceBranch {
         ordered: true,
-        descent: true,
+        means: true,
+        leads: true,
         chords: true,
         guesses: true,
-        best_first_bytes: 8 << 20,
+        best_first_bytes: 2 << 20,
         least_shared_bytes: 16 << 10,
     };
 }
@@ -66,16 +76,19 @@ impl Algorithm for SpaceBranch {
         Profile { name: "branch-3d", max_size: MAX_SIZE, encoding: 1, answers_smaller: false }
     }
 
-    fn seconds(&self, _: u64) -> f64 {
-        1.0
+    fn seconds(&self, n: u64) -> f64 {
+        1e-4 * (n as f64).powf(1.2)
     }
 
-    fn memory(&self, _: u64) -> Memory {
-        Memory { preparation: 0, task: 1 << 20, per_input_byte: 2, layers: 0 }
+    fn memory(&self, n: u64) -> Memory {
+        // The queue and the buffers, and for each point the widest boxes of a depth-first search.
+        let task = 2 * self.best_first_bytes + (1 << 20) + 300 * n;
+        // A parcel's boxes were open in another task, so `task` covers them once unpacked.
+        Memory { preparation: 0, task, per_input_byte: 2, layers: 0 }
     }
 
-    fn most_tasks(&self, _: u64) -> usize {
-        4
+    fn most_tasks(&self, n: u64) -> usize {
+        (n as usize / POINTS_PER_TASK).clamp(FEWEST_TASKS, MOST_TASKS)
     }
 
     fn style(&self) -> Style<'_> {

@@ -30,8 +30,13 @@ fn ordering_the_axes_loses_nothing() {
 }
 
 #[test]
-fn descending_slices_lose_nothing() {
-    assert_same(SpaceBranch { descent: false, ..TUNED });
+fn means_lose_nothing() {
+    assert_same(SpaceBranch { means: false, ..TUNED });
+}
+
+#[test]
+fn leads_lose_nothing() {
+    assert_same(SpaceBranch { leads: false, ..TUNED });
 }
 
 #[test]

@@ -1,9 +1,9 @@
-//! Real towns: the level set of given slice counts, and good guesses.
+//! From slice counts to their cost, their potentials and their level set.
 //!
 //! Moving any set to the n lowest cells of its own potentials never raises its cost, and leaves an
 //! optimal town as it is. So that one step both improves guesses and builds the towns found.
 
-use super::node::{Frame, Node};
+use super::node::Frame;
 use crate::space::Shape;
 
 pub(super) type Slices = [Vec<i32>; 3];
@@ -17,7 +17,7 @@ fn tails(counts: &[i32], tails: &mut Vec<i32>) {
 }
 
 /// Turns tails into potentials, and returns the cost of their axis.
-fn into_potentials(n: i32, tails: &mut [i32]) -> i64 {
+pub(super) fn into_potentials(n: i32, tails: &mut [i32]) -> i64 {
     let (mut cost, mut last, mut before) = (0, 0, 0);
     tails[0] = 0;
     for tail in &mut tails[1..] {
@@ -51,7 +51,7 @@ fn columns([x, y, z]: &Slices, level: i32, mut column: impl FnMut(usize, usize, 
 }
 
 /// The n lowest cells, for potentials that ascend from 0. Among equals the first columns win.
-fn lowest(frame: Frame, potentials: &Slices) -> Option<Shape> {
+pub(super) fn lowest(frame: Frame, potentials: &Slices) -> Option<Shape> {
     let count = |level| {
         let mut cells = 0;
         columns(potentials, level, |_, _, height| cells += height);
@@ -88,61 +88,4 @@ pub(super) fn level_set(frame: Frame, mut slices: Slices) -> Option<Shape> {
     let mut potentials = Slices::default();
     appraise(frame.n, &slices, &mut potentials);
     lowest(frame, &potentials)
-}
-
-/// A first town: a ball around a point with no symmetry.
-pub(super) fn ball(frame: Frame) -> Option<Shape> {
-    let axis = |eighths: i32| {
-        let offset = |k: i32| if k % 2 == 0 { 4 * k + eighths } else { 4 * k + 4 - eighths };
-        let scale = |k: i32| i64::from(offset(k).pow(2) - eighths.pow(2)) * i64::from(frame.n);
-        let lines = 0..frame.lines() as i32;
-        lines.map(|k| (scale(k) / i64::from(128 * frame.reach)) as i32).collect()
-    };
-    lowest(frame, &[1, 2, 3].map(axis))
-}
-
-/// Buffers for guessing the best set of a box.
-#[derive(Default)]
-pub(super) struct Guesser {
-    pub slices: Slices,
-    potentials: Slices,
-    /// Each undecided cell, after its potential.
-    keys: Vec<i64>,
-}
-
-impl Guesser {
-    /// Starts from the middle of each tail, and takes the lowest undecided cells while that lowers
-    /// the cost. Returns the cost of the set that `slices` then counts.
-    pub fn descend(&mut self, n: i32, node: &Node) -> Option<i64> {
-        let axes = node.axes();
-        let wanted = usize::try_from(n - axes[0].iter().map(|line| line.count.lo).sum::<i32>());
-        let wanted = wanted.ok().filter(|&wanted| wanted < node.cells.len())?;
-        for (lines, potentials) in axes.iter().zip(&mut self.potentials) {
-            potentials.clear();
-            potentials.extend(lines.iter().map(|line| line.tail.lo.midpoint(line.tail.hi)));
-            into_potentials(n, potentials);
-        }
-        let mut least = i64::MAX;
-        loop {
-            let [x, y, z] = &self.potentials;
-            self.keys.clear();
-            self.keys.extend(node.cells.iter().map(|&cell| {
-                let [i, j, k, _] = cell.map(usize::from);
-                i64::from(x[i] + y[j] + z[k]) << 32 | i64::from(u32::from_le_bytes(cell))
-            }));
-            self.keys.select_nth_unstable(wanted);
-            for (axis, counts) in self.slices.iter_mut().enumerate() {
-                counts.clear();
-                counts.extend(axes[axis].iter().map(|line| line.count.lo));
-                for key in &self.keys[..wanted] {
-                    counts[usize::from(key.to_le_bytes()[axis])] += 1;
-                }
-            }
-            let cost = appraise(n, &self.slices, &mut self.potentials);
-            if cost >= least {
-                return Some(cost);
-            }
-            least = cost;
-        }
-    }
 }
