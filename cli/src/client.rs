@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 use ntown_common::connect::{Connection, Dialer, explain, is_transient};
 use ntown_common::pb::{self, coordinator_client::CoordinatorClient};
 use ntown_common::row::{Assembler, Row};
-use ntown_common::spec::has_ended;
+use ntown_common::spec::{RunSpec, has_ended};
 use ntown_common::tls;
 use tokio::time::{Instant, sleep, timeout};
 use tonic::{Code, Response, Status, Streaming};
@@ -98,6 +98,10 @@ impl Client {
         loop {
             match self.api.submit(request.clone()).await {
                 Ok(run) => return Ok(run.into_inner()),
+                // That is what a coordinator says which does not see `extended_spec`.
+                Err(status) if request.spec.is_none() && status.message() == "no size was given" => {
+                    bail!("this coordinator solves only towns and cities in the plane: upgrade it")
+                }
                 Err(status) if !is_transient(&status) => return Err(refusal(status)),
                 Err(status) => self.recover(status, None, SHORT_PATIENCE).await.map_err(|error| {
                     let id = &request.request_id;
@@ -139,7 +143,8 @@ impl Client {
         with_shapes: bool,
         mut take: impl FnMut(Row) -> Result<bool>,
     ) -> Result<()> {
-        let (mut messages, mut assembler, mut last) = (None, Assembler::default(), None);
+        let domain = RunSpec::from_pb(run.spec.as_ref())?.domain;
+        let (mut messages, mut assembler, mut last) = (None, Assembler::new(domain), None);
         let mut fruitless = 0;
         loop {
             let from_n = last.map_or(from_n, |(n, _)| n);
@@ -157,7 +162,7 @@ impl Client {
                 Err(status) if fruitless == MAX_FRUITLESS_TRIES => return Err(refusal(status)),
                 Err(status) => {
                     fruitless += 1;
-                    (messages, assembler) = (None, Assembler::default());
+                    (messages, assembler) = (None, Assembler::new(domain));
                     self.recover(status, Some(run), SHORT_PATIENCE).await?;
                 }
             }

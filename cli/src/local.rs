@@ -73,10 +73,9 @@ impl Local {
             _ => None,
         };
         self.join();
-        let request = pb::SubmitRequest { spec: Some(spec.to_pb()), ..Default::default() };
         let mut run = match stored {
             Some(id) => engine.describe(id)?,
-            None => engine.submit(request).await?,
+            None => engine.submit(spec.to_request()).await?,
         };
         if stored.is_some() && run.state() != RunState::Finished {
             progress.say(format_args!(
@@ -116,15 +115,16 @@ impl Local {
         &self,
         run: u64,
         mut from_n: u64,
+        with_shapes: bool,
         mut take: impl FnMut(Row) -> Result<bool>,
     ) -> Result<()> {
-        while let Some((sizes, leaders)) = self.engine.results(run, from_n)? {
-            for leader in leaders.all().filter(|leader| leader.n >= from_n) {
-                if !take(Row::of(leader)?)? {
+        while let Some((rows, next_n)) = self.engine.results(run, from_n, with_shapes)? {
+            for row in rows {
+                if !take(row)? {
                     return Ok(());
                 }
             }
-            from_n = sizes.last + 1;
+            from_n = next_n;
         }
         Ok(())
     }

@@ -27,8 +27,7 @@ impl Solver {
         finished(match self {
             Solver::Local(local) => local.run(spec, progress).await?,
             Solver::Cluster(client) => {
-                let request = pb::SubmitRequest { spec: Some(spec.to_pb()), ..Default::default() };
-                let run = client.submit(request).await?;
+                let run = client.submit(spec.to_request()).await?;
                 progress.say(format_args!("submitted run {}: {spec}", run.id));
                 client.watch(run, progress).await?
             }
@@ -48,18 +47,18 @@ impl Solver {
             if row.n > window.last {
                 return Ok(false);
             }
-            let belongs = spec.sizes.contains(row.n) && spec.objectives.contains(&row.objective);
+            let belongs = spec.wants(row.n, row.objective);
             ensure!(belongs, "a result came that is not of run {}", run.id);
             count += 1;
             take(row).map(|()| true)
         };
         match self {
-            Solver::Local(local) => local.each_row(run.id, window.first, counted)?,
+            Solver::Local(local) => local.each_row(run.id, window.first, with_shapes, counted)?,
             Solver::Cluster(client) => {
                 client.each_row(run, window.first, with_shapes, counted).await?
             }
         }
-        let expected = spec.sizes.count_within(window) * spec.objectives.len() as u64;
+        let expected = spec.results_within(window);
         ensure!(
             run.state() != RunState::Finished || count == expected,
             "run {} is finished, but {count} of its {expected} results came",

@@ -1,4 +1,5 @@
-//! Checks a run: each cost against its shapes, and each result against a second method.
+//! Checks a run: each cost against its shapes, and each result against a second method. In space,
+//! each shape must also be its own level set.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -6,13 +7,13 @@ use std::fmt::Write;
 use anyhow::{Result, bail};
 use clap::Args;
 use ntown_common::pb;
-use ntown_common::row::Row;
+use ntown_common::row::{Row, Shapes};
 use ntown_common::sizes::{Sizes, parse_number};
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::{Domain, RunSpec};
 use ntown_common::text::grouped;
-use ntown_solver::engine::recount_cost_x3;
-use ntown_solver::{Method, Objective};
+use ntown_solver::engine::{MAX_ENUMERATED, enumerate, is_own_level_set, recount_cost_x3};
+use ntown_solver::{Method, Objective, space};
 
 use crate::options::method_parser;
 use crate::solver::Solver;
@@ -21,7 +22,7 @@ use crate::{note, wrong_call};
 /// A second solve that may take longer than this is announced.
 const LONG_SECONDS: f64 = 120.0;
 const MAX_SHOWN_FAULTS: usize = 10;
-const MAX_SHOWN_COLUMNS: usize = 400;
+const MAX_SHOWN_BYTES: usize = 2000;
 
 /// Which sizes are solved again, and how.
 #[derive(Args)]
@@ -42,15 +43,44 @@ pub struct Scope {
     seed: Option<u64>,
 }
 
+/// What solves a run again.
+#[derive(Clone, Copy)]
+pub enum Second {
+    Method(Method),
+    /// Of every plane partition. It takes seconds, and always runs in this process.
+    Enumeration,
+}
+
+impl Second {
+    fn name(self) -> &'static str {
+        match self {
+            Second::Method(method) => method.name(),
+            Second::Enumeration => "enumeration",
+        }
+    }
+
+    fn max_size(self) -> u64 {
+        match self {
+            Second::Method(method) => method.max_size(),
+            Second::Enumeration => MAX_ENUMERATED,
+        }
+    }
+}
+
 impl Scope {
-    pub fn method_for(&self, first: Method) -> Result<Method> {
+    pub fn second_for(&self, spec: &RunSpec) -> Result<Second> {
+        let first = spec.method;
         match self.by {
+            Some(_) if spec.domain == Domain::Space => {
+                Err(wrong_call("--by does not apply in space: the second method is an enumeration"))
+            }
+            None if spec.domain == Domain::Space => Ok(Second::Enumeration),
             Some(method) if method == first => {
                 Err(wrong_call(format!("the run used {first}: give --by another method")))
             }
-            Some(method) => Ok(method),
-            None if first == Method::Branch => Ok(Method::Dp),
-            None => Ok(Method::Branch),
+            Some(method) => Ok(Second::Method(method)),
+            None if first == Method::Branch => Ok(Second::Method(Method::Dp)),
+            None => Ok(Second::Method(Method::Branch)),
         }
     }
 
@@ -67,7 +97,7 @@ impl Scope {
 /// A run whose costs are recomputed, with the rows that a second method could confirm.
 pub struct Audit {
     spec: RunSpec,
-    second: Method,
+    second: Second,
     rows: u64,
     shapes: u64,
     reachable: BTreeMap<(u64, Objective), Row>,
@@ -77,7 +107,7 @@ pub struct Audit {
 impl Audit {
     pub async fn of(solver: &mut Solver, run: &pb::Run, scope: &Scope) -> Result<Audit> {
         let spec = RunSpec::from_pb(run.spec.as_ref())?;
-        let mut audit = Audit::new(scope.method_for(spec.method)?, spec);
+        let mut audit = Audit::new(scope.second_for(&spec)?, spec);
         solver
             .each_row(run, Span::ALL, true, |row| {
                 audit.recount(row);
@@ -87,22 +117,24 @@ impl Audit {
         Ok(audit)
     }
 
-    fn new(second: Method, spec: RunSpec) -> Audit {
+    fn new(second: Second, spec: RunSpec) -> Audit {
         Audit { spec, second, rows: 0, shapes: 0, reachable: BTreeMap::new(), faults: Vec::new() }
     }
 
     fn recount(&mut self, row: Row) {
-        (self.rows, self.shapes) = (self.rows + 1, self.shapes + row.shapes.len() as u64);
-        let counted =
-            row.shapes.iter().map(|shape| (shape.size(), recount_cost_x3(shape, row.objective)));
-        let wrong = counted.clone().find(|&counted| counted != (row.n, row.cost_x3));
-        if let Some((n, cost_x3)) = wrong.or(row.shapes.is_empty().then_some((0, 0))) {
+        (self.rows, self.shapes) = (self.rows + 1, self.shapes + row.shapes.count());
+        let wrong = recounted(&row).find(|&counted| counted != (row.n, row.cost_x3));
+        if let Some((n, cost_x3)) = wrong.or((row.shapes.count() == 0).then_some((0, 0))) {
             self.faults.push(format!(
                 "{} of size {}\n  reported: {}\n  recounted: {n} points, cost_x3 {cost_x3}",
                 row.objective,
                 row.n,
                 answer(&row)
             ));
+        } else if !row.shapes.in_space().iter().all(is_own_level_set) {
+            let (n, answer) = (row.n, answer(&row));
+            self.faults
+                .push(format!("town of size {n} is not its own level set\n  reported: {answer}"));
         } else if row.n <= self.second.max_size() {
             self.reachable.insert((row.n, row.objective), row);
         }
@@ -112,7 +144,7 @@ impl Audit {
         if let Some(row) =
             self.reachable.get(&(again.n, again.objective)).filter(|&row| row != again)
         {
-            let (first, second) = (self.spec.method, self.second);
+            let (first, second) = (self.spec.method, self.second.name());
             self.faults.push(format!(
                 "{} of size {}\n  {first}: {}\n  {second}: {}",
                 row.objective,
@@ -137,18 +169,28 @@ impl Audit {
         reachable.dedup();
         let (chosen, mut confirmed) = (scope.choose(reachable), None);
         if !chosen.is_empty() {
-            let spec = RunSpec::new(Sizes::of(chosen)?, &self.spec.objectives, self.second)?;
-            announce(&spec);
-            let run = solver.solve(&spec, quiet).await?;
-            solver
-                .each_row(&run, Span::ALL, true, |row| {
-                    self.compare(&row);
-                    Ok(())
-                })
-                .await?;
-            confirmed = Some(spec.sizes);
+            let sizes = Sizes::of(chosen)?;
+            self.solve_again(&sizes, solver, quiet).await?;
+            confirmed = Some(sizes);
         }
         self.report(confirmed)
+    }
+
+    async fn solve_again(&mut self, sizes: &Sizes, solver: &mut Solver, quiet: bool) -> Result<()> {
+        let Second::Method(method) = self.second else {
+            for leader in enumerate(sizes.largest())?.all().filter(|it| sizes.contains(it.n)) {
+                self.compare(&Row::of(Domain::Space, leader, true)?);
+            }
+            return Ok(());
+        };
+        let spec = RunSpec::new(sizes.clone(), &self.spec.objectives, method)?;
+        announce(&spec);
+        let run = solver.solve(&spec, quiet).await?;
+        let compare = |row| {
+            self.compare(&row);
+            Ok(())
+        };
+        solver.each_row(&run, Span::ALL, true, compare).await
     }
 
     fn report(self, confirmed: Option<Sizes>) -> Result<String> {
@@ -159,9 +201,12 @@ impl Audit {
                 self.faults.len()
             );
         }
-        let (first, second) = (self.spec.method, self.second);
+        let (first, second) = (self.spec.method, self.second.name());
         let (rows, shapes) = (grouped(self.rows), grouped(self.shapes));
         let mut report = format!("costs recomputed from shapes: {rows} results, {shapes} shapes\n");
+        if self.spec.domain == Domain::Space {
+            writeln!(report, "each shape is its own level set: {shapes} shapes")?;
+        }
         let twice = confirmed.as_ref().map_or(0, Sizes::count) * self.spec.objectives.len() as u64;
         if let Some(sizes) = confirmed {
             let twice = grouped(twice);
@@ -173,7 +218,7 @@ impl Audit {
         let beyond = self.rows - self.reachable.len() as u64;
         for (count, why) in [
             (self.reachable.len() as u64 - twice, "left out by --up-to".into()),
-            (beyond, format!("{second} stops at n = {}", grouped(second.max_size()))),
+            (beyond, format!("{second} stops at n = {}", grouped(self.second.max_size()))),
         ] {
             if count > 0 {
                 writeln!(report, "proven by {first} alone: {} results ({why})", grouped(count))?;
@@ -197,23 +242,45 @@ fn announce(spec: &RunSpec) {
     }
 }
 
-fn answer(row: &Row) -> String {
-    let shapes = row.shapes.iter().map(|shape| match shape.columns() {
-        columns if columns.len() <= MAX_SHOWN_COLUMNS => format!(" {columns:?}"),
-        columns => format!(" [{} columns]", columns.len()),
+/// The size and tripled cost of each shape, by another formula than the solver's.
+fn recounted(row: &Row) -> impl Iterator<Item = (u64, u128)> {
+    let in_space = row.shapes.in_space().iter().map(|shape| {
+        let points: Vec<_> =
+            shape.points().map(|(x, y, z)| (x as i32, y as i32, z as i32)).collect();
+        (points.len() as u64, 3 * space::cost_of_points(&points))
     });
-    format!("cost_x3 {}, {} shape(s){}", row.cost_x3, row.shape_count, shapes.collect::<String>())
+    let in_plane = row.shapes.in_plane().iter();
+    in_plane.map(|shape| (shape.size(), recount_cost_x3(shape, row.objective))).chain(in_space)
+}
+
+fn answer(row: &Row) -> String {
+    let shown = |heights: String| match heights.len() {
+        ..=MAX_SHOWN_BYTES => format!(" {heights}"),
+        _ => format!(" {}…", &heights[..MAX_SHOWN_BYTES]),
+    };
+    let shapes: String = match &row.shapes {
+        Shapes::Plane(shapes) => {
+            shapes.iter().map(|it| shown(format!("{:?}", it.columns()))).collect()
+        }
+        Shapes::Space(shapes) => {
+            shapes.iter().map(|it| shown(format!("{:?}", it.heights()))).collect()
+        }
+    };
+    format!("cost_x3 {}, {} shape(s){shapes}", row.cost_x3, row.shape_count)
 }
 
 #[cfg(test)]
 mod tests {
-    use ntown_solver::{Shape, solve};
+    use ntown_solver::Shape;
+    use ntown_solver::engine::{Unwatched, solve_whole};
 
     use super::*;
 
     fn audit_and_truth() -> (Audit, Row) {
         let spec = RunSpec::new(Sizes::of([3]).unwrap(), &[], Method::Branch).unwrap();
-        (Audit::new(Method::Dp, spec), Row::from(&solve(3, Objective::Town, Method::Dp).unwrap()))
+        let found = solve_whole(Method::Dp.algorithm(), &spec.goal(), &mut Unwatched).unwrap();
+        let truth = Row::of(Domain::Plane, found.all().next().unwrap(), true).unwrap();
+        (Audit::new(Second::Method(Method::Dp), spec), truth)
     }
 
     #[test]
@@ -221,13 +288,21 @@ mod tests {
         let (mut audit, truth) = audit_and_truth();
         audit.recount(Row {
             shape_count: 1,
-            shapes: vec![Shape::new(vec![3]).unwrap()],
+            shapes: Shapes::Plane(vec![Shape::new(vec![3]).unwrap()]),
             ..truth.clone()
         });
         audit.compare(&truth);
         let message = audit.report(None).unwrap_err().to_string();
         assert!(message.contains("branch: cost_x3 12, 1 shape(s) [3]"), "{message}");
         assert!(message.contains("dp: cost_x3 12, 2 shape(s) [2, 1] [3]"), "{message}");
+    }
+
+    #[test]
+    fn a_shape_in_space_that_is_not_its_own_level_set_fails() {
+        let (mut audit, truth) = audit_and_truth();
+        let shapes = Shapes::Space(vec![space::Shape::new(vec![vec![8]]).unwrap()]);
+        audit.recount(Row { n: 8, cost_x3: 3 * 84, shape_count: 1, shapes, ..truth });
+        assert!(audit.report(None).unwrap_err().to_string().contains("not its own level set"));
     }
 
     #[test]

@@ -1,15 +1,16 @@
-//! One result, and its form on the wire: as many messages as its shapes need.
+//! One result as a client sees it, and its form on the wire: as many messages as its shapes need.
+//!
+//! This is where the opaque solutions of a problem become shapes.
 
 use anyhow::{Context, Result, ensure};
-use ntown_solver::engine::{Leader, Plane};
-use ntown_solver::{Objective, Optimum, Shape};
+use ntown_solver::engine::{Leader, Plane, Space};
+use ntown_solver::{Objective, Shape, space};
 
 use crate::pb;
-use crate::spec::{objective_from_pb, objective_to_pb};
+use crate::spec::{Domain, objective_from_pb, objective_to_pb};
 
 const MAX_HEIGHTS: usize = 1 << 16;
 
-/// A result as a client sees it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Row {
     pub n: u64,
@@ -17,107 +18,144 @@ pub struct Row {
     pub cost_x3: u128,
     pub shape_count: u64,
     /// Empty if they were not asked for.
-    pub shapes: Vec<Shape>,
+    pub shapes: Shapes,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shapes {
+    Plane(Vec<Shape>),
+    Space(Vec<space::Shape>),
+}
+
+impl Shapes {
+    fn none(domain: Domain) -> Shapes {
+        match domain {
+            Domain::Plane => Shapes::Plane(Vec::new()),
+            Domain::Space => Shapes::Space(Vec::new()),
+        }
+    }
+
+    pub fn count(&self) -> u64 {
+        (self.in_plane().len() + self.in_space().len()) as u64
+    }
+
+    pub fn in_plane(&self) -> &[Shape] {
+        if let Shapes::Plane(shapes) = self { shapes } else { &[] }
+    }
+
+    pub fn in_space(&self) -> &[space::Shape] {
+        if let Shapes::Space(shapes) = self { shapes } else { &[] }
+    }
 }
 
 impl Row {
-    pub fn of(leader: &Leader) -> Result<Row> {
-        Ok(Row::from(&Plane::optimum(leader)?))
+    pub fn of(domain: Domain, leader: &Leader, with_shapes: bool) -> Result<Row> {
+        let shapes = match domain {
+            _ if !with_shapes => Shapes::none(domain),
+            Domain::Plane => Shapes::Plane(Plane::optimum(leader)?.shapes().cloned().collect()),
+            Domain::Space => Shapes::Space(Space::optimum(leader)?.shapes().cloned().collect()),
+        };
+        let Leader { n, objective, cost_x3, .. } = *leader;
+        Ok(Row { n, objective, cost_x3, shape_count: leader.solutions.len() as u64, shapes })
     }
-}
 
-impl From<&Optimum> for Row {
-    fn from(optimum: &Optimum) -> Row {
-        let shapes: Vec<Shape> = optimum.shapes().cloned().collect();
-        Row {
-            n: optimum.n(),
-            objective: optimum.objective(),
-            cost_x3: optimum.cost_x3(),
-            shape_count: shapes.len() as u64,
-            shapes,
-        }
-    }
-}
-
-pub fn to_messages(leader: &Leader, with_shapes: bool) -> Result<Vec<pb::Optimum>> {
-    let shapes = if with_shapes { Row::of(leader)?.shapes } else { Vec::new() };
-    let empty = pb::Optimum {
-        n: leader.n,
-        objective: objective_to_pb(leader.objective),
-        cost_x3: leader.cost_x3.to_string(),
-        shape_count: leader.solutions.len() as u64,
-        ..Default::default()
-    };
-    let (mut messages, mut message, mut room) = (Vec::new(), empty.clone(), MAX_HEIGHTS);
-    for mut rest in shapes.iter().map(Shape::columns) {
-        while !rest.is_empty() {
-            if room == 0 {
-                messages.push(pb::Optimum {
-                    continued: true,
-                    ..std::mem::replace(&mut message, empty.clone())
-                });
-                room = MAX_HEIGHTS;
+    pub fn to_messages(&self) -> Vec<pb::Optimum> {
+        let empty = pb::Optimum {
+            n: self.n,
+            objective: objective_to_pb(self.objective),
+            cost_x3: self.cost_x3.to_string(),
+            shape_count: self.shape_count,
+            ..Default::default()
+        };
+        let (mut messages, mut message, mut room) = (Vec::new(), empty.clone(), MAX_HEIGHTS);
+        let mut make_room = |message: &mut pb::Optimum, room: &mut usize| {
+            if *room == 0 {
+                let full = std::mem::replace(message, empty.clone());
+                messages.push(pb::Optimum { continued: true, ..full });
+                *room = MAX_HEIGHTS;
             }
-            let (piece, later) = rest.split_at(room.min(rest.len()));
-            message
-                .shapes
-                .push(pb::Shape { columns: piece.to_vec(), continued: !later.is_empty() });
-            (rest, room) = (later, room - piece.len());
+        };
+        for mut rest in self.shapes.in_plane().iter().map(Shape::columns) {
+            while !rest.is_empty() {
+                make_room(&mut message, &mut room);
+                let (piece, later) = rest.split_at(room.min(rest.len()));
+                let (columns, continued) = (piece.to_vec(), !later.is_empty());
+                message.shapes.push(pb::Shape { columns, continued });
+                (rest, room) = (later, room - piece.len());
+            }
         }
+        for rows in self.shapes.in_space().iter().map(space::Shape::heights) {
+            make_room(&mut message, &mut room);
+            room = room.saturating_sub(rows.iter().map(Vec::len).sum());
+            let rows = rows.iter().map(|row| pb::HeightRow { heights: row.clone() }).collect();
+            message.space_shapes.push(pb::SpaceShape { rows });
+        }
+        messages.push(message);
+        messages
     }
-    messages.push(message);
-    Ok(messages)
 }
 
 /// Joins messages into rows.
-#[derive(Default)]
 pub struct Assembler {
-    shapes: Vec<Shape>,
+    domain: Domain,
+    shapes: Shapes,
     columns: Vec<u32>,
 }
 
 impl Assembler {
+    pub fn new(domain: Domain) -> Assembler {
+        Assembler { domain, shapes: Shapes::none(domain), columns: Vec::new() }
+    }
+
     pub fn push(&mut self, message: pb::Optimum) -> Result<Option<Row>> {
-        for piece in message.shapes {
-            self.columns.extend(piece.columns);
-            if !piece.continued {
-                self.shapes.push(Shape::new(std::mem::take(&mut self.columns))?);
+        match &mut self.shapes {
+            Shapes::Plane(shapes) => {
+                for piece in message.shapes {
+                    self.columns.extend(piece.columns);
+                    if !piece.continued {
+                        shapes.push(Shape::new(std::mem::take(&mut self.columns))?);
+                    }
+                }
+            }
+            Shapes::Space(shapes) => {
+                for shape in message.space_shapes {
+                    let rows = shape.rows.into_iter().map(|row| row.heights);
+                    shapes.push(space::Shape::new(rows.collect())?);
+                }
             }
         }
         if message.continued {
             return Ok(None);
         }
-        let shapes = std::mem::take(&mut self.shapes);
-        ensure!(
-            shapes.is_empty() || shapes.len() as u64 == message.shape_count,
-            "a result came with too few shapes"
-        );
-        let (objective, cost_x3) = (
-            objective_from_pb(message.objective)?,
-            message.cost_x3.parse().context("a cost is not a number")?,
-        );
-        Ok(Some(Row { n: message.n, objective, cost_x3, shape_count: message.shape_count, shapes }))
+        let shapes = std::mem::replace(&mut self.shapes, Shapes::none(self.domain));
+        let pb::Optimum { n, shape_count, .. } = message;
+        ensure!([0, shape_count].contains(&shapes.count()), "a result came with too few shapes");
+        let objective = objective_from_pb(message.objective)?;
+        let cost_x3 = message.cost_x3.parse().context("a cost is not a number")?;
+        Ok(Some(Row { n, objective, cost_x3, shape_count, shapes }))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use ntown_solver::engine::Leaders;
     use prost::Message;
 
     use super::*;
 
     #[test]
-    fn a_shape_of_the_largest_size_travels_in_small_messages() {
-        let mut leaders = Leaders::default();
+    fn shapes_of_the_largest_sizes_travel_in_small_messages() {
         let square = Shape::new(vec![1_000_000; 1_000_000]).unwrap();
-        leaders.offer(Plane::solution(Objective::City, square));
-        let leader = leaders.all().next().unwrap();
-        let messages = to_messages(leader, true).unwrap();
-        assert!(messages.iter().all(|message| message.encoded_len() < 256 << 10));
-        let mut assembler = Assembler::default();
-        let rows: Vec<Row> =
-            messages.into_iter().filter_map(|message| assembler.push(message).unwrap()).collect();
-        assert!(rows == [Row::of(leader).unwrap()]);
+        let cube = space::Shape::new(vec![vec![200; 200]; 200]).unwrap();
+        for (domain, shapes) in [
+            (Domain::Plane, Shapes::Plane(vec![square])),
+            (Domain::Space, Shapes::Space(vec![cube; 9])),
+        ] {
+            let (objective, shape_count) = (Objective::Town, shapes.count());
+            let row = Row { n: 1, objective, cost_x3: u128::MAX, shape_count, shapes };
+            let (messages, mut assembler) = (row.to_messages(), Assembler::new(domain));
+            assert!(messages.iter().all(|message| message.encoded_len() < 256 << 10));
+            let rows = messages.into_iter().filter_map(|message| assembler.push(message).unwrap());
+            assert!(rows.eq([row]));
+        }
     }
 }

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::Result;
 use bytes::Bytes;
 use ntown_common::pb::{self, coordinator_message::Kind};
-use ntown_common::span::Span;
-use ntown_solver::engine::Leaders;
+use ntown_common::row::Row;
+use ntown_common::spec::submitted_spec;
 
 use crate::Rejection;
 use crate::model::{LeaseId, Place, RunHeader, RunId, WorkerId};
@@ -182,7 +182,7 @@ impl Engine {
     pub async fn submit(&self, request: pb::SubmitRequest) -> Result<pb::Run, Refusal> {
         let submitted_at = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
         let header = RunHeader {
-            spec: request.spec.unwrap_or_default(),
+            spec: submitted_spec(&request).map_err(|error| Refusal::Invalid(error.to_string()))?,
             name: request.name,
             request_id: request.request_id,
             submitted_at,
@@ -261,10 +261,24 @@ impl Engine {
         }
     }
 
-    /// The next batch of stored results that reaches size `from_n`. It may block on the disk.
-    pub fn results(&self, id: RunId, from_n: u64) -> Result<Option<(Span, Leaders)>, Refusal> {
+    /// The next stored results from size `from_n` on, and the size at which to ask for more. It may
+    /// block on the disk.
+    pub fn results(
+        &self,
+        id: RunId,
+        from_n: u64,
+        with_shapes: bool,
+    ) -> Result<Option<(Vec<Row>, u64)>, Refusal> {
         let spec = self.view(|scheduler| scheduler.spec(id)).ok_or(Refusal::UnknownRun(id))?;
-        let batch = self.store.results(id, &spec, from_n).map_err(|error| {
+        let read = || {
+            let Some((sizes, leaders)) = self.store.results(id, &spec, from_n)? else {
+                return Ok(None);
+            };
+            let wanted = leaders.all().filter(|leader| leader.n >= from_n);
+            let rows = wanted.map(|leader| Row::of(spec.domain, leader, with_shapes));
+            Ok(Some((rows.collect::<Result<_>>()?, sizes.last + 1)))
+        };
+        let batch = read().map_err(|error: anyhow::Error| {
             Refusal::Unreadable(format!("cannot read the results of run {id}: {error:#}"))
         })?;
         // A run that is deleted meanwhile must not look like one with fewer results.

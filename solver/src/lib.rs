@@ -2,7 +2,7 @@
 //!
 //! An *n-town* is n grid points with the least sum of pairwise Manhattan distances. An *n-block
 //! city* is the same with unit squares. This crate finds the exact cost and every optimal shape,
-//! on the calling thread.
+//! on the calling thread. The module [`space`] does the same for towns in three dimensions.
 //!
 //! ```
 //! use ntown_solver::{Method, Objective, solve};

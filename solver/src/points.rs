@@ -9,13 +9,8 @@ use crate::Objective;
 /// assert_eq!(cost_x3_of_points(&[(0, 0), (2, 1)], Objective::Town), 3 * 3);
 /// ```
 pub fn cost_x3_of_points(points: &[(i32, i32)], objective: Objective) -> u128 {
-    let along = |mut positions: Vec<i32>| {
-        positions.sort_unstable();
-        let lines = positions.chunk_by(|a, b| a == b);
-        AxisSums::of(lines.map(|line| (i64::from(line[0]), line.len() as u64)))
-    };
-    let x = along(points.iter().map(|point| point.0).collect());
-    let y = along(points.iter().map(|point| point.1).collect());
+    let x = AxisSums::of_positions(points.iter().map(|point| point.0).collect());
+    let y = AxisSums::of_positions(points.iter().map(|point| point.1).collect());
     x.cost_x3(&y, objective)
 }
 
@@ -29,12 +24,18 @@ pub fn recount_cost_x3(shape: &crate::Shape, objective: Objective) -> u128 {
     along(shape.columns()).cost_x3(&along(shape.transposed().columns()), objective)
 }
 
-struct AxisSums {
-    distances: u128,
+pub(crate) struct AxisSums {
+    pub distances: u128,
     squared_lengths: u128,
 }
 
 impl AxisSums {
+    pub(crate) fn of_positions(mut positions: Vec<i32>) -> AxisSums {
+        positions.sort_unstable();
+        let lines = positions.chunk_by(|a, b| a == b);
+        AxisSums::of(lines.map(|line| (i64::from(line[0]), line.len() as u64)))
+    }
+
     /// Takes the position and length of each line, by ascending position.
     fn of(lines: impl Iterator<Item = (i64, u64)>) -> AxisSums {
         let (mut before, mut moment, mut distances, mut squares) = (0i128, 0i128, 0i128, 0i128);

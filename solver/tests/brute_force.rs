@@ -1,37 +1,40 @@
-//! All 2²⁵ point sets of a 5 × 5 grid, costed pair by pair. It assumes nothing about their shape.
+//! All point sets of a 5 × 5 and of a 3 × 3 × 3 grid, costed pair by pair. It assumes nothing about
+//! their shape.
 
 use std::collections::BTreeSet;
 
-use ntown_solver::{Method, Objective, solve};
+use ntown_solver::engine::{Space, enumerate};
+use ntown_solver::{Method, Objective, solve, space};
 
-const SIDE: usize = 5;
-const CELLS: usize = SIDE * SIDE;
-/// The grid holds every optimal town up to here, and the test would fail if it did not.
-const LARGEST: usize = 21;
+type Point = [i64; 3];
 
-type Points = Vec<(i64, i64)>;
+/// For each size from 1, the least tripled cost and the normal forms of the sets that have it.
+type Table = Vec<(u128, BTreeSet<Vec<Point>>)>;
 
-fn point(cell: usize) -> (i64, i64) {
-    ((cell / SIDE) as i64, (cell % SIDE) as i64)
-}
-
-struct Enumeration {
+struct Enumeration<const CELLS: usize> {
     /// Three times what each pair of cells costs.
     pairs: [[u16; CELLS]; CELLS],
     /// For each size, the least cost and the sets that have it.
     best: Vec<(u16, Vec<u32>)>,
 }
 
-impl Enumeration {
-    fn run(objective: Objective) -> Vec<(u16, Vec<u32>)> {
+impl<const CELLS: usize> Enumeration<CELLS> {
+    fn run(side: usize, objective: Objective) -> Table {
+        let point =
+            |cell: usize| [cell % side, cell / side % side, cell / side / side].map(|it| it as i64);
         // Two squares in one line are 1/3 apart along the other axis. A square alone costs 1/3.
         let city = u16::from(objective == Objective::City);
         let along = |a: i64, b: i64| if a == b { city } else { 3 * a.abs_diff(b) as u16 };
-        let pair = |p: (i64, i64), q: (i64, i64)| along(p.0, q.0) + along(p.1, q.1);
+        let pair = |p: Point, q: Point| {
+            along(p[0], q[0]) + along(p[1], q[1]) + 3 * p[2].abs_diff(q[2]) as u16
+        };
         let pairs = std::array::from_fn(|p| std::array::from_fn(|q| pair(point(p), point(q))));
         let mut all = Enumeration { pairs, best: vec![(u16::MAX, Vec::new()); CELLS + 1] };
         all.extend(0, 0, 0, [city; CELLS]);
-        all.best
+        let form =
+            |set: u32| normal_form((0..CELLS).filter(|cell| set >> cell & 1 == 1).map(point));
+        let rows = all.best.into_iter().skip(1);
+        rows.map(|(cost_x3, sets)| (cost_x3.into(), sets.into_iter().map(form).collect())).collect()
     }
 
     fn extend(&mut self, set: u32, cost: u16, from: usize, prices: [u16; CELLS]) {
@@ -50,37 +53,54 @@ impl Enumeration {
     }
 }
 
-/// The least of the eight rotations and reflections, moved to the origin.
-fn normal_form(points: Points) -> Points {
-    let image = |symmetry: u8| {
-        let sign = |bit: u8| if symmetry & bit == 0 { 1 } else { -1 };
-        let swap = |&(x, y): &(i64, i64)| if symmetry & 4 == 0 { (x, y) } else { (y, x) };
-        let mut image: Points =
-            points.iter().map(swap).map(|(x, y)| (x * sign(1), y * sign(2))).collect();
+/// The least of the 48 rotations and reflections, moved to the origin.
+fn normal_form(points: impl Iterator<Item = Point>) -> Vec<Point> {
+    const ORDERS: [[usize; 3]; 6] =
+        [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+    let points: Vec<Point> = points.collect();
+    let image = |symmetry: usize| -> Vec<Point> {
+        let moved = |point: &Point| {
+            ORDERS[symmetry / 8]
+                .map(|axis| point[axis] * if symmetry >> axis & 1 == 0 { 1 } else { -1 })
+        };
+        let mut image: Vec<Point> = points.iter().map(moved).collect();
         image.sort_unstable();
-        image.iter().map(|&(x, y)| (x - image[0].0, y - image[0].1)).collect()
+        image.iter().map(|point| [0, 1, 2].map(|axis| point[axis] - image[0][axis])).collect()
     };
-    (0..8).map(image).min().unwrap()
+    (0..48).map(image).min().unwrap()
+}
+
+/// A shape that is found twice does not match.
+fn matches(found: impl Iterator<Item = Vec<Point>>, expected: &BTreeSet<Vec<Point>>) -> bool {
+    let mut found: Vec<_> = found.collect();
+    found.sort();
+    found.iter().eq(expected)
 }
 
 #[test]
 fn every_method_finds_exactly_the_best_point_sets() {
     for objective in Objective::ALL {
-        for (n, (cost_x3, sets)) in
-            Enumeration::run(objective).into_iter().enumerate().take(LARGEST + 1).skip(1)
-        {
-            let points =
-                |set: u32| (0..CELLS).filter(|cell| set >> cell & 1 == 1).map(point).collect();
-            let expected: BTreeSet<Points> =
-                sets.into_iter().map(points).map(normal_form).collect();
+        // The grid holds every optimal town up to 21, and the test would fail if it did not.
+        for (n, (cost_x3, sets)) in (1..=21).zip(Enumeration::<25>::run(5, objective)) {
             for &method in Method::ALL {
-                let optimum = solve(n as u64, objective, method).unwrap();
-                let mut found: Vec<Points> =
-                    optimum.shapes().map(|shape| normal_form(shape.points().collect())).collect();
-                found.sort();
-                assert_eq!(optimum.cost_x3(), cost_x3.into(), "{method} {objective} {n}");
-                assert!(found.iter().eq(&expected), "{method} {objective} {n}");
+                let optimum = solve(n, objective, method).unwrap();
+                let found =
+                    optimum.shapes().map(|it| normal_form(it.points().map(|(x, y)| [x, y, 0])));
+                assert_eq!(optimum.cost_x3(), cost_x3, "{method} {objective} {n}");
+                assert!(matches(found, &sets), "{method} {objective} {n}");
             }
         }
+    }
+}
+
+#[test]
+fn both_methods_in_space_find_exactly_the_best_point_sets() {
+    let (table, enumerated) = (Enumeration::<27>::run(3, Objective::Town), enumerate(27).unwrap());
+    assert_eq!(enumerated.all().len(), table.len());
+    for (leader, (cost_x3, sets)) in enumerated.all().zip(table) {
+        let (n, optimum) = (leader.n, space::solve(leader.n).unwrap());
+        let found = optimum.shapes().map(|it| normal_form(it.points().map(Point::from)));
+        assert!(3 * optimum.cost() == cost_x3 && matches(found, &sets), "{n}");
+        assert_eq!(Space::optimum(leader).unwrap(), optimum);
     }
 }

@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
+use ntown_common::row::Shapes;
 use ntown_common::sizes::parse_span;
 use ntown_common::span::Span;
 use ntown_common::spec::RunSpec;
@@ -95,7 +96,8 @@ impl Approx {
                         cells.extend(gap_cells(cost_x3, optimum_x3)?);
                     }
                     cells.extend(
-                        with_columns.then(|| Cell::Shapes(vec![shape.clone().canonical()])),
+                        with_columns
+                            .then(|| Cell::Shapes(Shapes::Plane(vec![shape.clone().canonical()]))),
                     );
                     table.push(cells)?;
                 }

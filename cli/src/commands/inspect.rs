@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use ntown_common::pb;
-use ntown_common::spec::{RunSpec, state_name};
+use ntown_common::spec::{Domain, RunSpec, state_name};
 use ntown_common::text;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
@@ -20,7 +20,7 @@ const HEALTH_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// A listing for people ends after this many fields.
 const SUMMARY_FIELDS: usize = 9;
-const RUN_FIELDS: [&str; 26] = [
+const RUN_FIELDS: [&str; 27] = [
     "id",
     "name",
     "state",
@@ -47,16 +47,21 @@ const RUN_FIELDS: [&str; 26] = [
     "best_x3",
     "bound_x3",
     "open_boxes",
+    "dimensions",
 ];
 
-fn run_cells(run: &pb::Run) -> Result<Vec<Cell>> {
+fn run_cells(run: &pb::Run, format: TableFormat) -> Result<Vec<Cell>> {
     let (spec, size) = (RunSpec::from_pb(run.spec.as_ref())?, run.progress.as_ref());
     Ok(vec![
         run.id.into(),
         run.name.as_str().into(),
         Cell::Text(state_name(run.state())),
         Cell::Text(spec.sizes.to_string()),
-        spec.objective_name().into(),
+        match spec.domain {
+            // A listing for people has no room for the column `dimensions`.
+            Domain::Space if format == TableFormat::Table => "town in space".into(),
+            _ => spec.objective_name().into(),
+        },
         spec.method.name().into(),
         run.settled.into(),
         run.sizes.into(),
@@ -78,6 +83,7 @@ fn run_cells(run: &pb::Run) -> Result<Vec<Cell>> {
         size.and_then(|size| size.best_x3.parse().ok()).map(Cell::Exact).into(),
         size.and_then(|size| size.bound_x3.parse().ok()).map(Cell::Exact).into(),
         size.map(|size| size.open_boxes).filter(|&boxes| boxes > 0).into(),
+        u64::from(spec.domain.dimensions()).into(),
     ])
 }
 
@@ -98,7 +104,7 @@ impl Listing {
             if self.format == TableFormat::Table { SUMMARY_FIELDS } else { RUN_FIELDS.len() };
         let mut table = Table::new(self.format, &RUN_FIELDS[..shown]);
         for run in &runs {
-            table.push(run_cells(run)?.into_iter().take(shown).collect())?;
+            table.push(run_cells(run, self.format)?.into_iter().take(shown).collect())?;
         }
         table.finish()
     }
@@ -147,7 +153,11 @@ pub struct Status {
 
 impl Status {
     pub async fn run(self) -> Result<()> {
-        Table::single(self.format, &RUN_FIELDS, run_cells(&self.target.open().await?.1)?)
+        Table::single(
+            self.format,
+            &RUN_FIELDS,
+            run_cells(&self.target.open().await?.1, self.format)?,
+        )
     }
 }
 

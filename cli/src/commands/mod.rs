@@ -52,12 +52,12 @@ pub enum LogFormat {
 pub enum Command {
     /// Find the least cost and every optimal shape, on this machine
     #[command(
-        after_help = "Examples:\n  ntown solve 1..80 --objective both\n  ntown solve 1e9 --format json\n  ntown solve 1..100000 --data-dir run --format bfile > b.txt\n  ntown solve 1..500 --verify"
+        after_help = "Examples:\n  ntown solve 1..80 --objective both\n  ntown solve 1e9 --format json\n  ntown solve 1..100000 --data-dir run --format bfile > b.txt\n  ntown solve 1000 --dimensions 3\n  ntown solve 1..500 --verify"
     )]
     Solve(solve::Solve),
     /// Show every optimal shape, in the terminal or as SVG, or export its points
     #[command(
-        after_help = "Examples:\n  ntown draw 2..21\n  ntown draw 72 --objective both --axes --output 72.svg\n  ntown draw 1e8 --continuous --output large.svg\n  ntown draw 40 --format points\n  ntown draw 100..120 --run 1"
+        after_help = "Examples:\n  ntown draw 2..21\n  ntown draw 72 --objective both --axes --output 72.svg\n  ntown draw 1e8 --continuous --output large.svg\n  ntown draw 40 --format points\n  ntown draw 100 --dimensions 3 --output 100.svg\n  ntown draw 100..120 --run 1"
     )]
     Draw(draw::Draw),
     /// Compare your own set of grid points with the optimum

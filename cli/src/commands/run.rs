@@ -49,7 +49,7 @@ impl Submit {
             (self.name.unwrap_or_default(), self.request_id.unwrap_or_default());
         let mut client = self.connect.client().await?;
         let run =
-            client.submit(pb::SubmitRequest { spec: Some(spec.to_pb()), name, request_id }).await?;
+            client.submit(pb::SubmitRequest { name, request_id, ..spec.to_request() }).await?;
         if !self.wait {
             return output::write(None, &format!("{}\n", run.id));
         }

@@ -36,7 +36,7 @@ impl Solve {
     pub async fn run(self) -> Result<()> {
         let spec = self.problem.spec()?;
         self.output.check(&spec)?;
-        self.scope.method_for(spec.method)?;
+        self.scope.second_for(&spec)?;
         let mut solver = Solver::Local(Local::start(&self.machine, self.data_dir)?);
         let run = solver.solve(&spec, self.quiet).await?;
         if self.verify {

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 pub use connect::Connect;
 pub use machine::{Machine, Memory};
 use ntown_common::tls::Identity;
-pub use problem::{Objectives, Problem, SIZES_HELP, method_parser, sizes};
+pub use problem::{Objectives, Problem, SIZES_HELP, method_parser, parse_dimensions, sizes};
 pub use source::Source;
 
 /// Reads a positive number of seconds.

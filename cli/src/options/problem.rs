@@ -1,9 +1,9 @@
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use ntown_common::sizes::{Sizes, parse_span};
 use ntown_common::span::Span;
-use ntown_common::spec::{RunSpec, method_named};
+use ntown_common::spec::{Domain, RunSpec, method_named};
 use ntown_solver::{Method, Objective};
 
 use crate::wrong_call;
@@ -20,11 +20,15 @@ pub struct Problem {
     /// The exact method. All give the same results, and branch is by far the fastest
     #[arg(long, default_value = "branch", value_parser = method_parser())]
     method: Method,
+    /// 2 for the plane, and 3 for towns in space
+    #[arg(long, default_value = "2", value_name = "2|3", value_parser = parse_dimensions)]
+    dimensions: Domain,
 }
 
 impl Problem {
     pub fn spec(&self) -> Result<RunSpec> {
-        RunSpec::new(sizes(&self.sizes)?, self.objective.list(), self.method).map_err(wrong_call)
+        RunSpec::in_domain(self.dimensions, sizes(&self.sizes)?, self.objective.list(), self.method)
+            .map_err(wrong_call)
     }
 }
 
@@ -52,4 +56,8 @@ pub fn sizes(spans: &[Span]) -> Result<Sizes> {
 pub fn method_parser() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
         .try_map(|name| method_named(&name))
+}
+
+pub fn parse_dimensions(text: &str) -> Result<Domain> {
+    Domain::with_dimensions(text.parse().ok().context("write 2 or 3")?)
 }

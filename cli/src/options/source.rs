@@ -6,10 +6,10 @@ use ntown_common::pb::{self, RunState};
 use ntown_common::row::Row;
 use ntown_common::sizes::parse_span;
 use ntown_common::span::Span;
-use ntown_common::spec::{RunSpec, state_name};
+use ntown_common::spec::{Domain, RunSpec, state_name};
 use ntown_solver::Method;
 
-use super::{Connect, Machine, Objectives, SIZES_HELP, sizes};
+use super::{Connect, Machine, Objectives, SIZES_HELP, parse_dimensions, sizes};
 use crate::local::Local;
 use crate::solver::Solver;
 use crate::wrong_call;
@@ -22,6 +22,9 @@ pub struct Source {
     /// What to show [default: town for draw, both for plot, or all that a stored run has]
     #[arg(long)]
     objective: Option<Objectives>,
+    /// 2 for the plane, and 3 for towns in space [default: 2, or what --run has]
+    #[arg(long, value_name = "2|3", value_parser = parse_dimensions)]
+    dimensions: Option<Domain>,
     /// Read a finished run from the coordinator. SIZES then pick from it
     #[arg(long, conflicts_with = "data_dir")]
     run: Option<u64>,
@@ -35,6 +38,11 @@ pub struct Source {
 }
 
 impl Source {
+    /// Whether the options already say that the results are in space.
+    pub fn is_in_space(&self) -> bool {
+        self.dimensions == Some(Domain::Space)
+    }
+
     /// Refuses more than `most_sizes` before it solves anything.
     pub async fn each_row(
         &self,
@@ -52,8 +60,11 @@ impl Source {
             let run = client.describe(id).await?;
             (Solver::Cluster(Box::new(client)), run)
         } else {
+            let domain = self.dimensions.unwrap_or(Domain::Plane);
+            let default = if domain == Domain::Plane { default } else { Objectives::Town };
             let objectives = self.objective.unwrap_or(default).list();
-            let spec = RunSpec::new(sizes(&self.sizes)?, objectives, Method::default());
+            let spec =
+                RunSpec::in_domain(domain, sizes(&self.sizes)?, objectives, Method::default());
             let spec = limited(spec.map_err(wrong_call)?)?;
             let local = Local::start(&self.machine, self.data_dir.clone())?;
             let stored = local.runs().filter(|run| self.pick_from(run).is_ok()).last();
@@ -66,9 +77,7 @@ impl Source {
         };
         let wanted = limited(self.pick_from(&run)?)?;
         let window = Span::new(wanted.sizes.spans()[0].first, wanted.sizes.largest());
-        let pick = |row: Row| match wanted.sizes.contains(row.n)
-            && wanted.objectives.contains(&row.objective)
-        {
+        let pick = |row: Row| match wanted.wants(row.n, row.objective) {
             true => take(row),
             false => Ok(()),
         };
@@ -86,10 +95,13 @@ impl Source {
         let objectives = self.objective.map_or(&whole.objectives[..], |chosen| chosen.list());
         let present: u64 = picked.spans().iter().map(|&span| whole.sizes.count_within(span)).sum();
         ensure!(
-            present == picked.count()
+            self.dimensions
+                .or(self.run.is_none().then_some(Domain::Plane))
+                .is_none_or(|domain| domain == whole.domain)
+                && present == picked.count()
                 && objectives.iter().all(|one| whole.objectives.contains(one)),
             "run {id} does not have all of that: it solved {whole}"
         );
-        RunSpec::new(picked, objectives, whole.method)
+        RunSpec::in_domain(whole.domain, picked, objectives, whole.method)
     }
 }

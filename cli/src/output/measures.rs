@@ -37,17 +37,24 @@ pub(super) struct Measures<'a> {
 
 impl Measures<'_> {
     pub(super) fn cells(&self) -> [Cell; NAMES.len()] {
-        let &Row { n, objective, cost_x3, ref shapes, .. } = self.row;
+        let &Row { n, objective, cost_x3, .. } = self.row;
+        let shapes = self.row.shapes.in_plane();
         let [town, city] =
             Objective::ALL.map(|one| self.same_size.iter().find(|row| row.objective == one));
         // Tied shapes may differ in Λ. The least is shown.
         let costs = shapes.iter().map(|shape| Objective::ALL.map(|one| shape.cost_x3(one)));
         let costs = costs.min_by_key(|[town, city]| city - town);
         let extends = |smaller: &Row| {
-            shapes.iter().any(|shape| smaller.shapes.iter().any(|inner| holds(shape, inner)))
+            shapes
+                .iter()
+                .any(|shape| smaller.shapes.in_plane().iter().any(|inner| holds(shape, inner)))
         };
         let shared = |(town, city): (&Row, &Row)| {
-            town.shapes.iter().filter(|shape| city.shapes.contains(shape)).count()
+            town.shapes
+                .in_plane()
+                .iter()
+                .filter(|shape| city.shapes.in_plane().contains(shape))
+                .count()
         };
         let e3 = |(town, city): (&Row, &Row)| {
             city.cost_x3 as i128 - town.cost_x3 as i128 - lambda_estimate_x3(n)

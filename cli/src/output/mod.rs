@@ -3,6 +3,7 @@
 mod gap;
 mod measures;
 mod results;
+mod space_measures;
 mod table;
 
 use std::fs::File;
@@ -13,6 +14,7 @@ use anyhow::{Context, Result};
 pub use gap::{GAP_NAMES, gap_cells};
 pub use measures::{CITY_FIT_X3, PSI, TOWN_FIT, mean_distance, normalised, residual};
 pub use results::ResultOptions;
+pub use space_measures::{mean_distance_in_ball, normalised_in_space};
 pub use table::{Cell, Table, TableFormat, with_thirds};
 
 /// The file, or else standard output. Flush it when done.

@@ -7,11 +7,11 @@ use clap::{Args, ValueEnum};
 use ntown_common::pb;
 use ntown_common::row::Row;
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::{Domain, RunSpec};
 use ntown_solver::Objective;
 
 use super::measures::{self, Measures};
-use super::{Cell, Table, TableFormat};
+use super::{Cell, Table, TableFormat, space_measures};
 use crate::solver::Solver;
 use crate::{note, wrong_call};
 
@@ -30,10 +30,11 @@ pub struct ResultOptions {
     /// bfile is the OEIS form, with 3 · cost for cities
     #[arg(long, default_value = "table")]
     format: Format,
-    /// Add the column heights of every optimal shape. JSON always has them
+    /// Add the heights of every optimal shape. JSON always has them
     #[arg(long)]
     shapes: bool,
-    /// Add the paper's measures: Φ, Ψ, Λ, the mean distance, E₁, 3E₂, E₃ and the residual
+    /// Add measures: in the plane the paper's Φ, Ψ, Λ, E₁, 3E₂ and E₃, and in space how near the
+    /// shape is to a ball
     #[arg(long)]
     measures: bool,
 }
@@ -67,8 +68,12 @@ impl ResultOptions {
         };
         let with_columns = self.shapes || format == TableFormat::Json;
         let mut names = vec!["n", "objective", "cost", "cost_x3", "shapes"];
-        names.extend(measures::NAMES.iter().filter(|_| self.measures));
-        names.extend(with_columns.then_some("columns"));
+        let (measure_names, shapes_name) = match spec.domain {
+            Domain::Plane => (&measures::NAMES[..], "columns"),
+            Domain::Space => (&space_measures::NAMES[..], "heights"),
+        };
+        names.extend(measure_names.iter().filter(|_| self.measures));
+        names.extend(with_columns.then_some(shapes_name));
         let mut table = Table::new(format, &names);
 
         let mut previous: Vec<Row> = Vec::new();
@@ -81,8 +86,12 @@ impl ResultOptions {
                     Cell::Exact(row.cost_x3),
                     row.shape_count.into(),
                 ];
-                if self.measures {
-                    cells.extend(Measures { row, same_size: &rows, before: &previous }.cells());
+                match spec.domain {
+                    _ if !self.measures => {}
+                    Domain::Plane => {
+                        cells.extend(Measures { row, same_size: &rows, before: &previous }.cells())
+                    }
+                    Domain::Space => cells.extend(space_measures::cells(row, &previous)),
                 }
                 cells.extend(with_columns.then(|| Cell::Shapes(row.shapes.clone())));
                 table.push(cells)?;

@@ -4,8 +4,8 @@ use std::io::{BufWriter, Stdout, Write};
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
+use ntown_common::row::Shapes;
 use ntown_common::text::printable;
-use ntown_solver::Shape;
 
 /// A table is aligned in blocks of this many rows, so that a long one needs little memory.
 const BLOCK_ROWS: usize = 20_000;
@@ -28,7 +28,7 @@ pub enum Cell {
     Exact(u128),
     /// A third of this number. A string in JSON too.
     Thirds(u128),
-    Shapes(Vec<Shape>),
+    Shapes(Shapes),
 }
 
 impl From<u64> for Cell {
@@ -66,7 +66,7 @@ impl Cell {
             Cell::Thirds(x3) => {
                 format!("{}{}", x3 / 3, ["", ".333333", ".666667"][(x3 % 3) as usize])
             }
-            Cell::Shapes(shapes) => heights(shapes, " ", ";"),
+            Cell::Shapes(shapes) => heights(shapes, [" ", "/", ";"]),
         }
     }
 
@@ -74,7 +74,7 @@ impl Cell {
         match self {
             Cell::Flag(flag) => if *flag { "yes" } else { "no" }.into(),
             Cell::Thirds(x3) => with_thirds(*x3),
-            Cell::Shapes(shapes) => heights(shapes, " ", "; "),
+            Cell::Shapes(shapes) => heights(shapes, [" ", " / ", "; "]),
             other => other.plain(),
         }
     }
@@ -94,16 +94,22 @@ impl Cell {
             Cell::Empty => "null".into(),
             Cell::Real(number, _) if !number.is_finite() => "null".into(),
             Cell::Flag(_) | Cell::Integer(_) | Cell::Real(..) => self.plain(),
-            Cell::Shapes(shapes) => format!("[[{}]]", heights(shapes, ",", "],[")),
+            Cell::Shapes(shapes @ Shapes::Plane(_)) => {
+                format!("[[{}]]", heights(shapes, [",", "", "],["]))
+            }
+            Cell::Shapes(shapes) => format!("[[[{}]]]", heights(shapes, [",", "],[", "]],[["])),
             other => serde_json::Value::from(other.plain()).to_string(),
         }
     }
 }
 
-fn heights(shapes: &[Shape], within: &str, between: &str) -> String {
-    let one =
-        |shape: &Shape| shape.columns().iter().map(u32::to_string).collect::<Vec<_>>().join(within);
-    shapes.iter().map(one).collect::<Vec<_>>().join(between)
+/// The separators stand between heights, between the rows of a shape in space, and between shapes.
+fn heights(shapes: &Shapes, [in_row, in_shape, between]: [&str; 3]) -> String {
+    let row = |heights: &[u32]| heights.iter().map(u32::to_string).collect::<Vec<_>>().join(in_row);
+    let rows = |rows: &[Vec<u32>]| rows.iter().map(|it| row(it)).collect::<Vec<_>>().join(in_shape);
+    let in_plane = shapes.in_plane().iter().map(|shape| row(shape.columns()));
+    let in_space = shapes.in_space().iter().map(|shape| rows(shape.heights()));
+    in_plane.chain(in_space).collect::<Vec<_>>().join(between)
 }
 
 pub struct Table {

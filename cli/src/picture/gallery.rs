@@ -1,4 +1,4 @@
-//! Shapes as SVG.
+//! Shapes in the plane as SVG.
 
 use std::ops::Range;
 
@@ -7,16 +7,10 @@ use ntown_solver::{Objective, Shape};
 
 use super::continuous;
 use super::geometry::{bounds, centre, column_at, extent, mirror_lines, outline};
+use super::page::{MARGIN, Tile, cell_length, page};
 use super::panel::Panel;
 use super::svg::{self, INK};
 
-const PAGE_WIDTH: f64 = 840.0;
-const MARGIN: f64 = 14.0;
-const LINE_HEIGHT: f64 = 15.0;
-/// A gallery of this many panels or fewer has large cells.
-const FEW_PANELS: usize = 4;
-const CELL: [f64; 2] = [13.0, 20.0];
-const MAX_SIDE: f64 = 380.0;
 /// Smaller cells get no grid.
 const MIN_GRID_CELL: f64 = 3.0;
 /// An outline with more corners is thinned out.
@@ -36,45 +30,19 @@ struct Frame<'a> {
     panel: &'a Panel,
     bounds: [Range<i64>; 2],
     cell: f64,
-    width: f64,
-    height: f64,
 }
 
 pub fn gallery_as_svg(panels: &[Panel], overlays: Overlays) -> Result<String> {
     let curve = if overlays.continuous { continuous::boundary()? } else { Vec::new() };
-    let largest_cell = CELL[usize::from(panels.len() <= FEW_PANELS)];
-    let mut rows: Vec<Vec<Frame>> = Vec::new();
-    let width_of = |row: &[Frame]| row.iter().map(|frame| frame.width).sum::<f64>();
-    for frame in panels.iter().map(|panel| Frame::new(panel, largest_cell)) {
-        match rows.last_mut().filter(|row| width_of(row) + frame.width <= PAGE_WIDTH) {
-            Some(row) => row.push(frame),
-            None => rows.push(vec![frame]),
-        }
-    }
-    let mut width = rows.iter().map(|row| width_of(row)).fold(0.0, f64::max);
-    let (mut body, mut top) = (String::new(), 0.0);
-    for row in &rows {
-        let height = row.iter().map(|frame| frame.height).fold(0.0, f64::max);
-        let (mut left, mut lines) = ((width - width_of(row)) / 2.0, 0.0);
-        for frame in row {
-            let middle = left + frame.width / 2.0;
-            body += &frame.draw((middle, top + height / 2.0), overlays.axes, &curve);
-            for (line, text) in (1..).map(f64::from).zip(frame.panel.caption()) {
-                body +=
-                    &svg::text((middle, top + height + line * LINE_HEIGHT - 4.0), "middle", &text);
-                lines = line.max(lines);
-            }
-            left += frame.width;
-        }
-        top += height + lines * LINE_HEIGHT + 6.0;
-    }
-    for (sample, meaning) in legend(panels, overlays) {
-        body += &format!("<g transform=\"translate({MARGIN} {:.1})\">\n{sample}", top + 6.0);
-        body += &(svg::text((20.0, 10.0), "start", meaning) + "</g>\n");
-        (top, width) =
-            (top + LINE_HEIGHT + 3.0, width.max(2.0 * MARGIN + 20.0 + svg::text_width(meaning)));
-    }
-    Ok(svg::document(width, top + 8.0, "Optimal shapes", &body))
+    let tile = |panel| {
+        let (bounds, curve) = (bounds(Panel::shapes(panel)), &curve);
+        let cells = bounds.clone().map(|range| (range.end - range.start) as f64);
+        let cell = cell_length(cells[0].max(cells[1]), panels.len());
+        let frame = Frame { panel, bounds, cell };
+        let draw = Box::new(move |middle| frame.draw(middle, overlays.axes, curve));
+        Tile { size: cells.map(|cells| cells * cell), caption: panel.caption(), draw }
+    };
+    Ok(page(panels.iter().map(tile).collect(), legend(panels, overlays).collect()))
 }
 
 fn legend(panels: &[Panel], overlays: Overlays) -> impl Iterator<Item = (String, &'static str)> {
@@ -96,16 +64,7 @@ fn removed(data: &str) -> String {
     svg::stroked(data, svg::colour(Objective::City), 1.2, Some("2 2"))
 }
 
-impl<'a> Frame<'a> {
-    fn new(panel: &'a Panel, largest_cell: f64) -> Frame<'a> {
-        let bounds = bounds(panel.shapes());
-        let [across, up] = bounds.clone().map(|range| (range.end - range.start) as f64);
-        let cell = largest_cell.min(MAX_SIDE / across.max(up));
-        let caption = panel.caption().iter().map(|line| svg::text_width(line)).fold(0.0, f64::max);
-        let width = (across * cell + 2.0 * MARGIN).max(caption + MARGIN);
-        Frame { panel, bounds, cell, width, height: up * cell + 2.0 * MARGIN }
-    }
-
+impl Frame<'_> {
     fn draw(&self, middle: (f64, f64), axes: bool, curve: &[(f64, f64)]) -> String {
         let (shape, [across, up]) = (&self.panel.shape, &self.bounds);
         let halfway = |range: &Range<i64>| (range.start + range.end) as f64 / 2.0;

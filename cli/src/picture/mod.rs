@@ -4,7 +4,9 @@ mod chart;
 mod continuous;
 mod gallery;
 mod geometry;
+mod page;
 mod panel;
+mod space;
 mod svg;
 mod text;
 
@@ -14,6 +16,7 @@ use anyhow::Result;
 pub use chart::{Chart, charts_as_svg};
 pub use gallery::{Overlays, gallery_as_svg};
 pub use panel::{TITLE_START, panels};
+pub use space::{SLICE_START, cubes_as_svg, slices_as_text};
 pub use text::{ADDED, FILLED, gallery_as_text};
 
 /// Refuses a name that promises another kind of picture.

@@ -34,15 +34,15 @@ pub fn panels(rows: &[Row]) -> Vec<Panel> {
         let towns = same_size
             .iter()
             .filter(|row| row.objective == Objective::Town)
-            .flat_map(|row| &row.shapes);
+            .flat_map(|row| row.shapes.in_plane());
         let mut shapes: Vec<&Shape> = Vec::new();
-        for shape in same_size.iter().flat_map(|row| &row.shapes) {
+        for shape in same_size.iter().flat_map(|row| row.shapes.in_plane()) {
             if !shapes.contains(&shape) {
                 shapes.push(shape);
             }
         }
         for shape in shapes {
-            let optimal_for = same_size.iter().filter(|row| row.shapes.contains(shape));
+            let optimal_for = same_size.iter().filter(|row| row.shapes.in_plane().contains(shape));
             let costs: Vec<_> = optimal_for.map(|row| (row.objective, row.cost_x3)).collect();
             // The city is the one turned, so that the town looks as it does in its own panel.
             let pairs = towns

@@ -13,42 +13,53 @@ const FILE_WIDTH: usize = 400;
 
 /// With the `width` of a terminal, panels stand side by side. Without it, one under the other.
 pub fn gallery_as_text(panels: &[Panel], axes: bool, width: Option<usize>) -> String {
-    let most_cells = (width.unwrap_or(FILE_WIDTH) / 2).max(8);
-    let mut rows: Vec<Vec<Vec<String>>> = Vec::new();
-    let width_of =
-        |block: &Vec<String>| block.iter().map(|line| line.chars().count()).max().unwrap_or(0);
+    let most_cells = most_cells(width);
     let captions: Vec<_> = panels.iter().map(|panel| caption(panel, axes, most_cells)).collect();
     let caption_lines = width.and(captions.iter().map(Vec::len).max()).unwrap_or(0);
-    for (panel, mut block) in panels.iter().zip(captions) {
+    let block = |(panel, mut block): (&Panel, Vec<String>)| {
         block.resize(block.len().max(caption_lines), String::new());
         block.extend(cells(panel, most_cells));
+        block
+    };
+    let blocks = panels.iter().zip(captions).map(block).collect();
+    let mut paragraphs = side_by_side(blocks, width.unwrap_or(0));
+    if panels.iter().any(|panel| panel.town.is_some()) {
+        paragraphs.push(format!("key: {ADDED}{ADDED} in the city, not in the town; {REMOVED}{REMOVED} in the town, not in the city\n"));
+    }
+    paragraphs.join("\n")
+}
+
+/// How many cells fit across a terminal of this `width`, or else a file.
+pub(super) fn most_cells(width: Option<usize>) -> usize {
+    (width.unwrap_or(FILE_WIDTH) / 2).max(8)
+}
+
+/// Puts blocks of lines into paragraphs, with as many in each as fit the `width`.
+pub(super) fn side_by_side(blocks: Vec<Vec<String>>, width: usize) -> Vec<String> {
+    let width_of =
+        |block: &Vec<String>| block.iter().map(|line| line.chars().count()).max().unwrap_or(0);
+    let mut rows: Vec<Vec<Vec<String>>> = Vec::new();
+    for block in blocks {
         let fits = |row: &&mut Vec<Vec<String>>| {
             row.iter().map(|other| width_of(other) + GUTTER).sum::<usize>() + width_of(&block)
-                <= width.unwrap_or(0)
+                <= width
         };
         match rows.last_mut().filter(fits) {
             Some(row) => row.push(block),
             None => rows.push(vec![block]),
         }
     }
-    let mut paragraphs = Vec::new();
-    for row in &rows {
+    let paragraph = |row: &Vec<Vec<String>>| {
         let line = |index: usize| {
             let piece = |block: &Vec<String>| {
-                format!(
-                    "{:<1$}",
-                    block.get(index).map_or("", String::as_str),
-                    width_of(block) + GUTTER
-                )
+                let text = block.get(index).map_or("", String::as_str);
+                format!("{text:<0$}", width_of(block) + GUTTER)
             };
             row.iter().map(piece).collect::<String>().trim_end().to_owned() + "\n"
         };
-        paragraphs.push((0..row.iter().map(Vec::len).max().unwrap_or(0)).map(line).collect());
-    }
-    if panels.iter().any(|panel| panel.town.is_some()) {
-        paragraphs.push(format!("key: {ADDED}{ADDED} in the city, not in the town; {REMOVED}{REMOVED} in the town, not in the city\n"));
-    }
-    paragraphs.join("\n")
+        (0..row.iter().map(Vec::len).max().unwrap_or(0)).map(line).collect()
+    };
+    rows.iter().map(paragraph).collect()
 }
 
 /// How many points one cell of the picture is wide.

@@ -6,14 +6,13 @@ use std::fmt::Display;
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
 use ntown_common::text::grouped;
-use ntown_solver::Shape;
+use ntown_solver::{Shape, space};
 
 use super::number::{self, Notation};
 use super::source::{Source, offset_in, quoted};
 use super::{Figure, ReadOptions, Reading, lines};
 
 const MAX_POINTS: u64 = 20_000_000;
-const ONLY_THE_PLANE: &str = "z varies, and only points in one plane are read";
 
 /// A point and where the file has it. `Source::line_at` turns the offset into a line.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,11 +37,15 @@ pub(super) struct Collector<'a> {
     open: Vec<Placed>,
     total: u64,
     saw_z: bool,
+    /// The first point of the current figure that has no z.
+    without_z: Option<&'a str>,
     /// The first point's z, if it is no whole number. All points may share such a one.
     odd_z: Option<&'a str>,
     saw_plain: bool,
     /// The first number like `1.000`.
     doubtful: Option<&'a str>,
+    /// The first such z. It matters only if z varies.
+    doubtful_z: Option<&'a str>,
 }
 
 impl<'a> Collector<'a> {
@@ -58,9 +61,11 @@ impl<'a> Collector<'a> {
             open: Vec::new(),
             total: 0,
             saw_z: false,
+            without_z: None,
             odd_z: None,
             saw_plain: false,
             doubtful: None,
+            doubtful_z: None,
         }
     }
 
@@ -114,17 +119,19 @@ impl<'a> Collector<'a> {
         Ok(value)
     }
 
-    fn height(&mut self, place: &str, z: Option<&'a str>) -> Result<i32> {
+    fn height(&mut self, place: &'a str, z: Option<&'a str>) -> Result<i32> {
         let z = z.filter(|z| !z.trim().is_empty());
         self.saw_z |= z.is_some();
+        self.without_z = self.without_z.or(z.is_none().then_some(place));
         if self.total == 0 {
             self.odd_z = z.filter(|z| number::parse(z).is_err());
         }
         match (self.odd_z, z) {
-            (Some(first), z) if z != Some(first) => Err(self.fault(place, ONLY_THE_PLANE)),
+            // Now that z varies, the first one has to be a coordinate, and says why it is none.
+            (Some(first), z) if z != Some(first) => self.coordinate(first),
             (None, Some(z)) => {
-                let (height, _) = number::parse(z)
-                    .map_err(|cause| self.fault(z, format!("{ONLY_THE_PLANE}: {cause}")))?;
+                let (height, notation) = number::parse(z).map_err(|cause| self.misfit(z, cause))?;
+                self.doubtful_z = self.doubtful_z.or((notation == Notation::Doubtful).then_some(z));
                 Ok(height)
             }
             _ => Ok(0),
@@ -166,31 +173,41 @@ impl<'a> Collector<'a> {
         Ok(size)
     }
 
+    /// The same for a figure in space, given by its rows of heights.
+    pub fn space_shape(&mut self, place: &str, rows: Option<Vec<Vec<u32>>>) -> Result<u64> {
+        let shape = rows.and_then(|rows| space::Shape::new(rows).ok());
+        let cause = "heights must be positive, and descend in both directions";
+        let shape = shape.ok_or_else(|| self.misfit(place, cause))?;
+        let size = shape.size();
+        self.figures.push(Figure::SpaceCentred(shape));
+        Ok(size)
+    }
+
     pub fn end_figure(&mut self) -> Result<()> {
-        let mut points = std::mem::take(&mut self.open);
+        let (mut points, without_z) = (std::mem::take(&mut self.open), self.without_z.take());
         let Some(&first) = points.first() else { return Ok(()) };
-        let line = |placed: &Placed| self.source.line_at(placed.offset as usize);
-        if let Some(other) = points.iter().find(|other| other.z != first.z) {
-            let (here, there) = (line(other), line(&first));
-            bail!(
-                "line {here}: {ONLY_THE_PLANE}: it is {} here, and {} on line {there}",
-                other.z,
-                first.z
-            );
+        let in_space = points.iter().any(|other| other.z != first.z);
+        if let Some(place) = without_z.filter(|_| in_space) {
+            return Err(self.fault(place, "this point has no z, and others have one"));
         }
+        self.doubtful = self.doubtful.or(self.doubtful_z.filter(|_| in_space));
         points.sort_unstable();
-        let repeats = points.array_windows().filter(|[a, b]| a.point == b.point);
+        let repeats = points.array_windows().filter(|[a, b]| (a.point, a.z) == (b.point, b.z));
         if let Some([first, again]) = repeats.min_by_key(|[_, again]| again.offset) {
-            let point = first.point;
-            bail!(
-                "line {}: the point {point:?} is repeated, from line {}",
-                line(again),
-                line(first)
-            );
+            let [from, at] = [first, again].map(|it| self.source.line_at(it.offset as usize));
+            let ((x, y), z) =
+                (first.point, if in_space { format!(", {}", first.z) } else { String::new() });
+            bail!("line {at}: the point ({x}, {y}{z}) is repeated, from line {from}");
         }
-        let mut points: Vec<_> = points.into_iter().map(|placed| placed.point).collect();
-        points.shrink_to_fit();
-        self.figures.push(Figure::Points(points));
+        self.figures.push(if in_space {
+            Figure::SpacePoints(
+                points.into_iter().map(|Placed { point: (x, y), z, .. }| (x, y, z)).collect(),
+            )
+        } else {
+            let mut points: Vec<_> = points.into_iter().map(|placed| placed.point).collect();
+            points.shrink_to_fit();
+            Figure::Points(points)
+        });
         Ok(())
     }
 
@@ -216,7 +233,9 @@ impl<'a> Collector<'a> {
         if self.figures.len() > 1 {
             summary += &format!(" in {}", counted(self.figures.len() as u64, "shape"));
         }
-        if self.saw_z {
+        if self.figures.iter().any(Figure::is_in_space) {
+            summary += " in three dimensions";
+        } else if self.saw_z {
             summary += " with a constant z";
         }
         if self.titles > 0 {

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::collector::Collector;
 use super::lines;
-use crate::picture::{ADDED, FILLED, TITLE_START};
+use crate::picture::{ADDED, FILLED, SLICE_START, TITLE_START};
 
 const MARKS: [char; 2] = [FILLED, ADDED];
 /// A space, and the dot for a point that only the town has.
@@ -14,7 +14,10 @@ pub(super) fn read(collector: &mut Collector) -> Result<()> {
     collector.form = "ntown's drawing".into();
     let all = collector.source.text.lines().map(str::trim_end);
     let lines: Vec<&str> = all.filter(|line| !line.starts_with("key:")).collect();
-    if let Some(line) = lines.iter().find(|line| line.contains("scale 1:")) {
+    if let Some(line) = lines.iter().find(|line| line.starts_with(SLICE_START)) {
+        let cause = "this drawing shows slices: export it with --format points";
+        return Err(collector.fault(line, cause));
+    } else if let Some(line) = lines.iter().find(|line| line.contains("scale 1:")) {
         let cause = "this drawing is scaled down: export it with --format points";
         return Err(collector.fault(line, cause));
     }

@@ -13,7 +13,7 @@ use super::source::{offset_in, quoted};
 
 /// A list of points, inside an object, inside a list.
 const MAX_DEPTH: usize = 4;
-const NAMES: [&str; 5] = ["x", "y", "z", "points", "columns"];
+const NAMES: [&str; 6] = ["x", "y", "z", "points", "columns", "heights"];
 
 /// The number of titles, and the JSON with names that follows them.
 pub(super) fn below_titles(text: &str) -> Option<(usize, &str)> {
@@ -83,21 +83,26 @@ fn read_value<'a>(
         };
     }
     match members(value).ok_or_else(|| no_point(collector, value))? {
-        [Some(x), Some(y), z, None, _] if x.starts_with('[') && y.starts_with('[') => {
+        [Some(x), Some(y), z, None, ..] if x.starts_with('[') && y.starts_with('[') => {
             read_lists(collector, x, y, z)
         }
-        [Some(x), Some(y), z, None, _] => collector.point(x, y, z),
-        [None, None, z, Some(points), _] if !z.is_some_and(is_nested) => {
+        [Some(x), Some(y), z, None, ..] => collector.point(x, y, z),
+        [None, None, z, Some(points), ..] if !z.is_some_and(is_nested) => {
             collector.end_figure()?;
             read_value(collector, rows, points, depth + 1)
         }
-        [None, None, _, None, Some(columns)] => {
+        [None, None, _, None, Some(columns), None] => {
             match serde_json::from_str::<Vec<Vec<u32>>>(columns) {
                 Ok(shapes) => shapes
                     .into_iter()
                     .try_for_each(|heights| collector.shape(value, Some(heights)).map(drop)),
                 Err(_) => collector.shape(value, None).map(drop),
             }
+        }
+        [None, None, _, None, None, Some(heights)] => {
+            let shapes = serde_json::from_str::<Vec<Vec<Vec<u32>>>>(heights);
+            let shapes = shapes.map_or(vec![None], |shapes| shapes.into_iter().map(Some).collect());
+            shapes.into_iter().try_for_each(|rows| collector.space_shape(value, rows).map(drop))
         }
         _ => Err(no_point(collector, value)),
     }

@@ -9,6 +9,7 @@ mod collector;
 mod decode;
 mod drawing;
 mod fields;
+mod figure;
 mod header;
 mod json;
 mod lines;
@@ -26,8 +27,8 @@ use std::io::Read;
 
 use anyhow::{Result, anyhow, bail};
 use collector::Collector;
+pub use figure::Figure;
 use header::Header;
-use ntown_solver::{Objective, Shape, cost_x3_of_points};
 use options::Form;
 pub use options::ReadOptions;
 
@@ -35,29 +36,6 @@ use crate::picture::FILLED;
 
 /// The header of `draw --format points`. The first three columns tell its shapes apart.
 pub const EXPORT_COLUMNS: [&str; 5] = ["n", "objective", "shape", "x", "y"];
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Figure {
-    /// Distinct, and in ascending order.
-    Points(Vec<(i32, i32)>),
-    Centred(Shape),
-}
-
-impl Figure {
-    pub fn size(&self) -> u64 {
-        match self {
-            Figure::Points(points) => points.len() as u64,
-            Figure::Centred(shape) => shape.size(),
-        }
-    }
-
-    pub fn cost_x3(&self, objective: Objective) -> u128 {
-        match self {
-            Figure::Points(points) => cost_x3_of_points(points, objective),
-            Figure::Centred(shape) => shape.cost_x3(objective),
-        }
-    }
-}
 
 #[derive(Debug)]
 pub struct Reading {

@@ -8,6 +8,7 @@ mod network;
 mod pictures;
 mod soak;
 mod solve;
+mod space;
 mod store_faults;
 mod support;
 mod worker_faults;

@@ -1,4 +1,4 @@
-//! Random kills of real processes, while runs of all three methods go on.
+//! Random kills of real processes, while runs of every method go on.
 
 use std::time::Duration;
 
@@ -9,11 +9,12 @@ use crate::support::{Cluster, Process};
 const KILLS: u32 = 200;
 const WORKERS: usize = 3;
 
-/// A problem for method 0, 1 or 2 that takes a few seconds at most.
+/// A problem for method 0, 1, 2 or 3 that takes a few seconds at most.
 fn problem(method: usize, rng: &mut fastrand::Rng) -> String {
     let objective = ["town", "city", "both"][rng.usize(..3)];
     let (sizes, method) = match method {
         0 => (format!("1..{} {}", rng.u32(100..600), rng.u32(1_000_000..40_000_000)), "branch"),
+        3 => return format!("1..{} {} --dimensions 3", rng.u32(10..60), rng.u32(200..900)),
         1 => (format!("{} {}", rng.u32(1..300), rng.u32(1000..3000)), "dp"),
         _ => (format!("1..{}", rng.u32(45..62)), "paper"),
     };
@@ -28,7 +29,7 @@ fn soak() {
     let mut cluster = Cluster::start("--task-seconds 0.05");
     let worker = |cluster: &Cluster| cluster.spawn("worker --threads 1");
     let mut workers: Vec<Process> = (0..WORKERS).map(|_| worker(&cluster)).collect();
-    let (mut runs, mut open) = (Vec::new(), [None; 3]);
+    let (mut runs, mut open) = (Vec::new(), [None; 4]);
     let (mut of_coordinator, mut during_start) = (0, 0);
     for _ in 0..KILLS {
         for (method, slot) in open.iter_mut().enumerate() {

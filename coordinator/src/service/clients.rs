@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ntown_common::pb::{self, coordinator_server::Coordinator};
-use ntown_common::row::to_messages;
+use ntown_common::row::Row;
 use ntown_common::spec::has_ended;
 use tonic::{Request, Response, Status};
 
@@ -85,18 +85,12 @@ impl Coordinator for Clients {
         Ok(stream(64, async move |feed| {
             loop {
                 let engine = engine.clone();
-                let Some((sizes, leaders)) =
-                    blocking(move || engine.results(run, from_n)).await??
-                else {
-                    return Ok(());
-                };
-                for leader in leaders.all().filter(|leader| leader.n >= from_n) {
-                    let messages = to_messages(leader, with_shapes);
-                    for message in messages.map_err(|error| Status::data_loss(error.to_string()))? {
-                        feed.send(message).await?;
-                    }
+                let read = move || engine.results(run, from_n, with_shapes);
+                let Some((rows, next_n)) = blocking(read).await?? else { return Ok(()) };
+                for message in rows.iter().flat_map(Row::to_messages) {
+                    feed.send(message).await?;
                 }
-                from_n = sizes.last + 1;
+                from_n = next_n;
             }
         }))
     }

@@ -27,6 +27,7 @@ pub use crate::outline::{pack, unpack};
 pub use crate::plane::Plane;
 pub use crate::points::recount_cost_x3;
 pub use crate::shape::{coordinate, max_side};
+pub use crate::space::checks::{MAX_ENUMERATED, enumerate, is_own_level_set};
 pub use crate::space::problem::Space;
 pub use crate::space::search::SpaceBranch;
 pub use frontier::{Boxes, Frontier, Limits};

@@ -8,6 +8,7 @@
 //! # Ok::<(), ntown_solver::Error>(())
 //! ```
 
+pub(crate) mod checks;
 pub(crate) mod problem;
 pub(crate) mod search;
 mod shape;
@@ -17,6 +18,7 @@ use std::collections::BTreeSet;
 pub use shape::Shape;
 
 use crate::engine::{Algorithm, Goal, Unwatched, solve_whole};
+use crate::points::AxisSums;
 use crate::{Error, Objective};
 
 /// The least cost for one size, with every shape that has it.
@@ -62,4 +64,14 @@ pub fn solve(n: u64) -> Result<Optimum, Error> {
     let found = solve_whole(&search::SpaceBranch::TUNED, &goal, &mut Unwatched)?;
     let missing = Error::Inconsistent("the search ended without a town");
     problem::Space::optimum(found.all().next().ok_or(missing)?)
+}
+
+/// The cost of any distinct grid points, in O(n log n) time.
+///
+/// ```
+/// assert_eq!(ntown_solver::space::cost_of_points(&[(0, 0, 0), (2, 1, -4)]), 7);
+/// ```
+pub fn cost_of_points(points: &[(i32, i32, i32)]) -> u128 {
+    let along = |axis: usize| points.iter().map(|&point| <[i32; 3]>::from(point)[axis]).collect();
+    (0..3).map(|axis| AxisSums::of_positions(along(axis)).distances).sum()
 }

@@ -35,6 +35,8 @@ fn each_form_is_read_and_named_in_one_line() {
         ("mat.json", 7, "40", "a matrix"),
         ("oeis_dot.txt", 7, "40", "a picture of o: 7 points, 1 title line skipped"),
         ("title_pic.txt", 7, "40", "a picture of #: 7 points, 1 title line skipped"),
+        ("xyz.csv", 4, "40", "4 points in three dimensions"),
+        ("xyz.json", 6, "98", "JSON: 6 points in three dimensions"),
         ("own_table.txt", 40, "3241", "ntown's results: 40 points"),
     ] {
         let notes = assert_reads(file, n, cost);
@@ -47,8 +49,6 @@ fn a_file_with_missing_or_damaged_points_is_refused() {
     for (file, cause) in [
         ("np_trunc.txt", "line 4: '...' stands for missing points"),
         ("ellipsis.txt", "line 1: '...' stands for missing points"),
-        ("xyz.csv", "line 4: z varies"),
-        ("xyz.json", "line 1: z varies"),
         ("label_first.txt", "line 1: there are 3 columns"),
         ("typo_first2.csv", "line 1: 'O' is not a number"),
         ("pic_top_centre.txt", "line 1: a picture is made of # and ., not 'X'"),

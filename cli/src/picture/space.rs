@@ -1,0 +1,108 @@
+//! Towns in space: as slices in text, and as shaded cubes in SVG.
+
+use std::collections::{BTreeMap, HashSet};
+
+use ntown_common::row::Row;
+use ntown_solver::space::Shape;
+
+use super::geometry::extent;
+use super::page::{Tile, cell_length, page};
+use super::panel::TITLE_START;
+use super::svg::INK;
+use super::text::{FILLED, most_cells, side_by_side};
+
+/// Heads each slice.
+pub const SLICE_START: &str = "z = ";
+/// Smaller cubes get no edges.
+const MIN_EDGED_CELL: f64 = 3.0;
+/// For the faces towards x, y and z.
+const SHADES: [&str; 3] = ["#4f86b0", "#86b1d1", "#d3e5f2"];
+
+type Cell = [i64; 3];
+
+fn captioned(rows: &[Row]) -> impl Iterator<Item = (&Shape, Vec<String>)> {
+    rows.iter().flat_map(|row| {
+        let caption = vec![format!("{TITLE_START}{}", row.n), format!("cost {}", row.cost_x3 / 3)];
+        row.shapes.in_space().iter().map(move |shape| (shape, caption.clone()))
+    })
+}
+
+fn cells_of(shape: &Shape) -> HashSet<Cell> {
+    shape.points().map(Cell::from).collect()
+}
+
+/// Each shape as its slices from the lowest z up, side by side within `width`.
+pub fn slices_as_text(rows: &[Row], width: Option<usize>) -> String {
+    let drawing = |(shape, mut caption): (&Shape, Vec<String>)| {
+        let (cells, sides) = (cells_of(shape), shape.slices().map(|counts| counts.len()));
+        let scale = sides[0].div_ceil(most_cells(width));
+        caption.extend((scale > 1).then(|| format!("scale 1:{scale}")));
+        let [xs, ys, zs] = sides.map(|side| {
+            let lines = extent(side as u32).skip((side - 1) % scale / 2);
+            lines.step_by(scale).collect::<Vec<i64>>()
+        });
+        let slice = |&z: &i64| {
+            let mark = |x: i64, y: i64| if cells.contains(&[x, y, z]) { FILLED } else { ' ' };
+            let line = |&y: &i64| xs.iter().flat_map(|&x| [mark(x, y); 2]).collect();
+            [format!("{SLICE_START}{z}")].into_iter().chain(ys.iter().rev().map(line)).collect()
+        };
+        let slices = side_by_side(zs.iter().map(slice).collect(), 2 * most_cells(width));
+        format!("{}\n{}", caption.join(", "), slices.join("\n"))
+    };
+    captioned(rows).map(drawing).collect::<Vec<_>>().join("\n")
+}
+
+/// Each shape as cubes, seen along the diagonal.
+pub fn cubes_as_svg(rows: &[Row]) -> String {
+    let count = captioned(rows).count();
+    page(captioned(rows).map(|(shape, caption)| tile(shape, caption, count)).collect(), Vec::new())
+}
+
+/// Where a corner of the grid is on the page, in lengths of an edge.
+fn project([x, y, z]: Cell) -> [f64; 2] {
+    [(y - x) as f64 * 0.75f64.sqrt(), (x + y) as f64 / 2.0 - z as f64]
+}
+
+fn tile(shape: &Shape, caption: Vec<String>, tiles: usize) -> Tile<'static> {
+    let cells = cells_of(shape);
+    // Faces of equally distant cubes never overlap, so each distance and side makes one path.
+    let mut faces = BTreeMap::<(i64, usize), Vec<[[f64; 2]; 4]>>::new();
+    for cell in shape.points().map(Cell::from) {
+        let step = |from: Cell, axis: usize| {
+            std::array::from_fn(|it| from[it] + i64::from(it == axis % 3))
+        };
+        let is_hidden = cells.contains(&cell.map(|it| it + 1));
+        for axis in (0..3).filter(|&axis| !is_hidden && !cells.contains(&step(cell, axis))) {
+            let first = step(cell, axis);
+            let corners =
+                [first, step(first, axis + 1), cell.map(|it| it + 1), step(first, axis + 2)];
+            faces.entry((cell.iter().sum(), axis)).or_default().push(corners.map(project));
+        }
+    }
+    let ends = |axis: usize| {
+        let values = faces.values().flatten().flatten().map(|corner| corner[axis]);
+        values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+    };
+    let [(left, right), (top, bottom)] = [0, 1].map(ends);
+    let length = cell_length((right - left).max(bottom - top), tiles);
+    let edges = match length >= MIN_EDGED_CELL {
+        true => format!(
+            " stroke=\"{INK}\" stroke-width=\"{:.2}\" stroke-linejoin=\"round\"",
+            length / 30.0
+        ),
+        false => String::new(),
+    };
+    let draw = move |(x, y): (f64, f64)| {
+        let place = |[u, v]: [f64; 2]| {
+            let (u, v) = (u - left.midpoint(right), v - top.midpoint(bottom));
+            format!("{:.1} {:.1}", x + u * length, y + v * length)
+        };
+        let path = |(&(_, axis), faces): (&(i64, usize), &Vec<[[f64; 2]; 4]>)| {
+            let data: String =
+                faces.iter().map(|face| format!("M{}z", face.map(place).join(" "))).collect();
+            format!("<path d=\"{data}\" fill=\"{}\"/>\n", SHADES[axis])
+        };
+        format!("<g{edges}>\n{}</g>\n", faces.iter().map(path).collect::<String>())
+    };
+    Tile { size: [(right - left) * length, (bottom - top) * length], caption, draw: Box::new(draw) }
+}
