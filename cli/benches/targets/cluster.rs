@@ -102,7 +102,7 @@ pub fn speedup() {
 
 pub fn growth() {
     header(&["Two workers", "Time", "Coordinator", "Worker", "Town cost", "Shapes"]);
-    let by_dp = ["20000 --method dp", "50000 --method dp"];
+    let by_dp = ["20000 --method dp"];
     for problem in ["1e6", "1e7", "1e8", "1e9", "1e10", "1e11", "1e12"].into_iter().chain(by_dp) {
         let (cluster, workers) = start(2, "");
         let (time, run) = timed(|| finished(&cluster, cluster.submit(problem)).id);

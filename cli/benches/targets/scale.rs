@@ -11,7 +11,7 @@ use crate::simulation::Simulation;
 pub fn curves() {
     table(&["1e11", "20000 --method dp", "1..90 --method paper"], &[1, 2]);
     let large = ["1..1e6", "1e12", "50000 --method dp", "1..100 --method paper"];
-    table(&large, &[1, 16, 100, 1000]);
+    table(&large, &[1, 16, 1000]);
 }
 
 /// Each speed-up is against the first number of workers.

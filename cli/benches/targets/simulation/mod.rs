@@ -84,12 +84,6 @@ impl Simulation {
         }
         let run = cluster.scheduler.describe(1).unwrap();
         assert_eq!(run.state(), pb::RunState::Finished, "{}", run.detail);
-        if std::env::var_os("NTOWN_VERBOSE").is_some() {
-            eprint!(
-                " [{} tasks, {} states, {:.1} s of work]",
-                run.tasks_done, run.states, run.work_seconds
-            );
-        }
         cluster.scheduler_free.max(cluster.machine.disk)
     }
 }

@@ -41,9 +41,13 @@ impl Task {
             let link = Turns { outbox, state: Mutex::new((inbox, 0.0, 0.0)) };
             if link.wait().is_ok() {
                 let outcome = execute(task, &shared, &link, &workspace);
-                if link.outbox.send((link.clock().0, Call::End)).is_ok() {
+                if !outcome
+                    .as_ref()
+                    .is_err_and(|error| error.downcast_ref() == Some(&Error::Stopped))
+                {
                     outcome.unwrap();
                 }
+                let _ = link.outbox.send((link.clock().0, Call::End));
             }
         });
         Task { control, answers, calls }
