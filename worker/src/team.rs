@@ -134,10 +134,10 @@ impl Team for RemoteTeam<'_> {
         self.times.asked = now;
         Ok(if self.control.is_hurried() {
             Request::WrapUp
-        } else if self.parcels_wanted > 0 && now >= self.times.next_share && open.boxes > 1 {
-            Request::Share(self.parcels_wanted as usize)
         } else if now >= self.times.next_save {
             Request::Save
+        } else if self.parcels_wanted > 0 && now >= self.times.next_share && open.boxes > 1 {
+            Request::Share(self.parcels_wanted as usize)
         } else {
             Request::Go
         })

@@ -9,7 +9,7 @@ use super::sizing::Opening;
 use super::tuning::MAX_PARTS;
 use super::workers::Worker;
 use super::{Broken, OrBroken, Scheduler};
-use crate::model::{PartKey, RunId, WorkerId};
+use crate::model::{LeaseId, PartKey, RunId, WorkerId};
 
 impl Scheduler {
     pub(super) fn dispatch(&mut self) -> Result<(), Broken> {
@@ -50,7 +50,7 @@ impl Scheduler {
         if let Some((job, _)) = run.jobs.waiting().find(|&job| self.may_take(run, job, worker)) {
             return Ok(Some(job));
         }
-        let part = run.offering().find(|part| self.admits(part, worker_id));
+        let part = run.offering().find(|part| self.admits(run, part, worker));
         if let Some(first_size) = part.map(|part| part.sizes.first) {
             return self.cut(PartKey { run: id, first_size }, worker_id).map(Some);
         }
@@ -61,7 +61,7 @@ impl Scheduler {
                 run.backlog.take_up_to(&run.spec.sizes, sizes.last);
                 Ok(Some(run.jobs.add(job, Work::Batch { sizes, predicted })))
             }
-            Some(Opening::Part(sizes)) if self.may_start_part(run) => {
+            Some(Opening::Part(sizes)) if self.may_start_part(run, sizes.last, worker) => {
                 let key = PartKey { run: id, first_size: sizes.first };
                 let (run, changes) = (self.runs.get_mut(id)?, &mut self.effects.changes);
                 run.backlog.take_up_to(&run.spec.sizes, sizes.last);
@@ -78,9 +78,7 @@ impl Scheduler {
         let fits = match job.work {
             Work::Batch { sizes, .. } => run.fits_whole(sizes.last, worker.info.memory),
             Work::Prepare => false,
-            _ => {
-                run.parts.get(&id.first_size).is_some_and(|part| self.admits(part, worker.info.id))
-            }
+            _ => run.parts.get(&id.first_size).is_some_and(|part| self.admits(run, part, worker)),
         };
         fits && job.suits(worker.info.id, self.now)
     }
@@ -89,19 +87,33 @@ impl Scheduler {
         self.leases.transfers() < self.config.max_transfers
     }
 
-    fn may_start_part(&self, run: &Run) -> bool {
+    fn may_start_part(&self, run: &Run, n: u64, worker: &Worker) -> bool {
         match run.spec.algorithm().style() {
             Style::Sweep(_) => run.parts.len() < MAX_PARTS && self.may_transfer(),
             // Each holds a thread from start to end, which limits their number.
-            Style::Search(_) => true,
+            Style::Search(_) => self.has_room_to_search(run, n, worker),
         }
     }
 
-    fn admits(&self, part: &Part, worker: WorkerId) -> bool {
+    fn admits(&self, run: &Run, part: &Part, worker: &Worker) -> bool {
         match &part.state {
-            PartState::Sweep(sweep) => sweep.admits(worker) && self.may_transfer(),
-            PartState::Search(_) => true,
+            PartState::Sweep(sweep) => sweep.admits(worker.info.id) && self.may_transfer(),
+            PartState::Search(_) => self.has_room_to_search(run, part.sizes.last, worker),
         }
+    }
+
+    /// A task that waited for memory would keep its boxes from everyone, and tasks of a search are
+    /// long. So a worker gets no more of those than it can run.
+    fn has_room_to_search(&self, run: &Run, n: u64, worker: &Worker) -> bool {
+        let held = |id: &LeaseId| {
+            let lease = self.leases.find(*id)?;
+            let run = self.runs.by_id.get(&lease.run)?;
+            let part = run.parts.get(&lease.job.first_size)?;
+            let is_search = matches!(part.state, PartState::Search(_));
+            is_search.then(|| run.spec.algorithm().memory(part.sizes.last).task)
+        };
+        let needed = run.spec.algorithm().memory(n).task;
+        worker.leases.iter().filter_map(held).sum::<u64>() + needed <= worker.info.memory
     }
 
     /// Cuts the next job from a part that has uncut work.

@@ -125,6 +125,12 @@ scenarios! {
         join b
         submit 1e11   -> b gets 2: open stage 0 with 0, give 1"
 
+    a_worker_gets_no_more_of_a_search_than_its_memory_holds(1.0) "
+        join a 2
+        submit 6e11   -> a gets 1: open stage 0 with 0, give 2
+        save 1 2
+        join b        -> b gets 2: a parcel of stage 0; ask 1 for 1"
+
     ranges_shrink_towards_the_end_of_a_layer(1.0) "
         join a 3
         submit 20000 dp -> a gets 1: 0 chunks of layer 0

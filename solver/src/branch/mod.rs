@@ -58,7 +58,7 @@ mod wire;
 
 use crate::engine::{Algorithm, Memory, Profile, Style};
 
-/// One more task pays for each this much of ⁴√n. So sizes up to 10⁶, which take milliseconds, get one.
+/// One more task pays for each this much of ⁴√n.
 const FOURTH_ROOT_PER_TASK: usize = 16;
 /// Beyond this, the first steps of each stage set the time, and more tasks only send more parcels.
 const MOST_TASKS: usize = 32;

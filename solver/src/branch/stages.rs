@@ -47,7 +47,8 @@ impl Search for Branch {
             RELAXED => self.open_relaxed(goal, Findings::gather(n, handed_on)?, team),
             EXACT => {
                 let Findings { region, corridor, rectangles, .. } = Findings::gather(n, handed_on)?;
-                let Some((hull, rectangles)) = clip(&rectangles, &region) else { return Ok(()) };
+                let none_left = Error::Inconsistent("no rectangle is left for the optimum");
+                let (hull, rectangles) = clip(&rectangles, &region).ok_or(none_left)?;
                 let root = Node { rectangles, ..Node::new(hull, corridor) };
                 Explorer::new(*self, goal, None).search_from(root, team)
             }

@@ -97,10 +97,10 @@ impl<'a, B: Boxes> Frontier<'a, B> {
             }
             match self.team.ask(Outlook { bound_x3, boxes: self.len() as u64 })? {
                 Request::Share(parcels) => self.share(parcels, limits.least_shared_bytes)?,
-                Request::Save => self.save()?,
-                // Every task divides a box, so that a search ends whatever the team asks.
+                // A task divides a box first, so that a search ends whatever the team asks.
+                Request::Save if divided > 0 => self.save()?,
                 Request::WrapUp if divided > 0 => return self.wrap_up(),
-                Request::WrapUp | Request::Go => {}
+                Request::Save | Request::WrapUp | Request::Go => {}
             }
             for _ in 0..limits.boxes_per_ask.max(1) {
                 let Some(open) = self.next() else { break };

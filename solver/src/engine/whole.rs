@@ -79,7 +79,13 @@ fn run_stages(
     found: &mut Leaders,
     watch: &mut dyn Watch,
 ) -> Result<(), Error> {
-    let mut alone = Alone { n: goal.n(), found, given: Vec::new(), handed_on: Vec::new(), watch };
+    let mut alone = Alone {
+        best_x3: Default::default(),
+        found,
+        given: Vec::new(),
+        handed_on: Vec::new(),
+        watch,
+    };
     for stage in 0.. {
         search.open(goal, stage, std::mem::take(&mut alone.handed_on), &mut alone)?;
         while let Some(parcel) = alone.given.pop() {
@@ -94,7 +100,7 @@ fn run_stages(
 
 /// A team of one, which asks for nothing.
 struct Alone<'a> {
-    n: u64,
+    best_x3: [Option<u128>; Objective::ALL.len()],
     found: &'a mut Leaders,
     given: Vec<Vec<u8>>,
     handed_on: Vec<Vec<u8>>,
@@ -109,10 +115,12 @@ impl Watch for Alone<'_> {
 
 impl Team for Alone<'_> {
     fn best_x3(&self, objective: Objective) -> Option<u128> {
-        self.found.cost_x3(self.n, objective)
+        self.best_x3[objective as usize]
     }
 
     fn offer(&mut self, solution: Solution) {
+        let best = &mut self.best_x3[solution.objective as usize];
+        *best = Some(solution.cost_x3.min(best.unwrap_or(u128::MAX)));
         self.found.offer(solution);
     }
 
