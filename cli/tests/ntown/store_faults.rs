@@ -158,15 +158,38 @@ fn a_folder_that_cannot_be_used_is_refused_and_left_untouched() {
     refused(&cluster, "neither empty nor an ntown store");
 }
 
-/// `data/README.md` describes the store.
-#[test]
-fn a_store_of_format_1_opens_whole_and_its_runs_finish() {
-    let (mut cluster, kept) =
-        (Cluster::stopped(""), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/store-1"));
+/// A coordinator on a copy of one of the stores that `data/README.md` describes.
+fn start_on(store: &str) -> Cluster {
+    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(store);
+    let mut cluster = Cluster::stopped("");
     for (file, bytes) in contents(&kept) {
         restore(&cluster.path("data").join(file.strip_prefix(&kept).unwrap()), &bytes);
     }
     cluster.restart();
+    cluster
+}
+
+#[test]
+fn a_store_of_format_2_opens_whole_and_its_runs_go_on_where_they_stood() {
+    let cluster = start_on("store-2");
+    let finished = cluster.status(1);
+    assert_eq!((finished.state(), finished.name.as_str()), (RunState::Finished, "table"));
+    cluster.ntown("status 2").fails(1, "there is no run 2");
+    for run in 3..=6 {
+        let paused = cluster.status(run);
+        assert!(paused.state() == RunState::Paused && paused.layer.unwrap().bytes > 0, "{run}");
+        cluster.ntown(&format!("resume {run}")).success();
+    }
+    let _worker = cluster.worker("");
+    let problems = ["1..9 1000", "1e7 --objective both", "1..60", "1..9 900 --dimensions 3"];
+    cluster.assert_ends_right(1, "1..80 --objective both");
+    (3..).zip(problems).for_each(|(run, problem)| cluster.assert_ends_right(run, problem));
+    assert!(!cluster.log().contains("again"), "{}", cluster.log());
+}
+
+#[test]
+fn a_store_of_format_1_opens_whole_and_its_runs_finish() {
+    let cluster = start_on("store-1");
     let finished = cluster.status(1);
     assert_eq!((finished.state(), finished.name.as_str()), (RunState::Finished, "table"));
     assert_eq!(cluster.status(4).state(), RunState::Paused);
