@@ -103,7 +103,10 @@ pub fn speedup() {
 pub fn growth() {
     header(&["Two workers", "Time", "Coordinator", "Worker", "Town cost", "Shapes"]);
     let by_dp = ["20000 --method dp"];
-    for problem in ["1e6", "1e7", "1e8", "1e9", "1e10", "1e11", "1e12"].into_iter().chain(by_dp) {
+    for problem in ["1e6", "1e7", "1e8", "1e9", "1e10", "1e11", "1e12", "1e5 --dimensions 3"]
+        .into_iter()
+        .chain(by_dp)
+    {
         let (cluster, workers) = start(2, "");
         let (time, run) = timed(|| finished(&cluster, cluster.submit(problem)).id);
         let peaks = peaks(&cluster, &workers);

@@ -61,3 +61,11 @@ pub fn passes() {
         println!("| 1e{exponent} | {} |", times.map(seconds).join(" | "));
     }
 }
+
+pub fn space() {
+    header(&["`ntown solve --dimensions 3 --threads 1`", "Time"]);
+    for sizes in ["1..200", "1000", "2000", "5000"] {
+        let [time] = medians(3, || [solve_seconds(&format!("{sizes} --dimensions 3 --threads 1"))]);
+        println!("| `{sizes}` | {} |", seconds(time));
+    }
+}

@@ -12,9 +12,10 @@ mod simulation;
 mod support;
 
 /// The name, whether it runs by default, and the work.
-const SECTIONS: [(&str, bool, fn()); 8] = [
+const SECTIONS: [(&str, bool, fn()); 9] = [
     ("laptop", true, laptop::solves),
     ("passes", true, laptop::passes),
+    ("space", true, laptop::space),
     ("layers", true, cluster::layers),
     ("speedup", true, cluster::speedup),
     ("load", true, load::costs),

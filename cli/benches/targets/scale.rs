@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use ntown_common::sizes::{Sizes, parse_span};
-use ntown_common::spec::{RunSpec, method_named};
+use ntown_common::spec::{Domain, RunSpec, method_named};
 
 use crate::measure::{header, seconds};
 use crate::simulation::Simulation;
@@ -31,7 +31,9 @@ pub fn table(problems: &[&str], workers: &[u32]) {
 }
 
 fn spec_of(problem: &str) -> RunSpec {
+    let in_space = problem.strip_suffix(" --dimensions 3");
+    let (problem, domain) = in_space.map_or((problem, Domain::Plane), |rest| (rest, Domain::Space));
     let (sizes, method) = problem.split_once(" --method ").unwrap_or((problem, "branch"));
     let sizes = Sizes::new(vec![parse_span(sizes).unwrap()]).unwrap();
-    RunSpec::new(sizes, &[], method_named(method).unwrap()).unwrap()
+    RunSpec::in_domain(domain, sizes, &[], method_named(method).unwrap()).unwrap()
 }
