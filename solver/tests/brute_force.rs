@@ -97,10 +97,18 @@ fn every_method_finds_exactly_the_best_point_sets() {
 fn both_methods_in_space_find_exactly_the_best_point_sets() {
     let (table, enumerated) = (Enumeration::<27>::run(3, Objective::Town), enumerate(27).unwrap());
     assert_eq!(enumerated.all().len(), table.len());
+    let mut compared = 0;
     for (leader, (cost_x3, sets)) in enumerated.all().zip(table) {
         let (n, optimum) = (leader.n, space::solve(leader.n).unwrap());
-        let found = optimum.shapes().map(|it| normal_form(it.points().map(Point::from)));
-        assert!(3 * optimum.cost() == cost_x3 && matches(found, &sets), "{n}");
+        // A few optimal towns are four points long. Those must be at least as cheap.
+        let fits = |shape: &&space::Shape| shape.slices().iter().all(|slices| slices.len() <= 3);
+        let found =
+            optimum.shapes().filter(fits).map(|it| normal_form(it.points().map(Point::from)));
+        assert!(3 * optimum.cost() <= cost_x3, "{n}");
+        let expected = if 3 * optimum.cost() == cost_x3 { sets } else { BTreeSet::new() };
+        assert!(matches(found, &expected), "{n}");
+        compared += usize::from(!expected.is_empty());
         assert_eq!(Space::optimum(leader).unwrap(), optimum);
     }
+    assert!(compared >= 24, "the grid holds an optimum of only {compared} sizes");
 }

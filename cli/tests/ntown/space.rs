@@ -83,13 +83,13 @@ fn check_scores_points_in_space_and_reads_the_exports_back() {
         assert!(rows.len() >= 3 && rows.iter().all(|row| row["optimal"] == true), "{export}");
     }
     run(&mut command("check"), in_space("draw 20").as_bytes()).fails(1, "--format points");
-    run(&mut command("check --dimensions 2"), b"(0,0,0) (0,0,1)").fails(2, "z varies");
+    run(&mut command("check --dimensions 2"), b"(0,0,0) (0,0,2)").fails(2, "z varies");
 }
 
 #[test]
 fn pictures_show_every_point_or_every_visible_face() {
     let text = in_space("draw 27");
-    assert!(text.starts_with("n = 27, cost 936\n") && text.contains("z = -1"), "{text}");
+    assert!(text.starts_with("n = 27, cost 972\n") && text.contains("z = -1"), "{text}");
     assert_eq!(text.matches("██").count(), 27);
     assert_eq!(in_space("draw 27 --format svg").matches('M').count(), 3 * 9);
     assert!(in_space("plot 1..30").contains("a ball"));

@@ -105,6 +105,6 @@ mod tests {
             |heights: &[&[u32]]| Shape::new(heights.iter().map(|row| row.to_vec()).collect());
         assert!(is_own_level_set(&shape(&[&[2, 2], &[2, 2]]).unwrap()));
         assert!(!is_own_level_set(&shape(&[&[8]]).unwrap()));
-        assert!(!is_own_level_set(&shape(&[&[3, 3, 3], &[3, 3, 3], &[1]]).unwrap()));
+        assert!(!is_own_level_set(&shape(&[&[5][..]; 5]).unwrap()));
     }
 }
