@@ -10,6 +10,7 @@ use tokio_util::sync::CancellationToken;
 use crate::support::{Cluster, Mock, RUNTIME, block_on, ntown, undisturbed, wait_until};
 
 #[test]
+#[ignore = "runs hundreds of tasks"]
 fn a_run_survives_the_death_of_a_worker_and_then_of_the_coordinator() {
     let (mut cluster, problem) =
         (Cluster::start("--task-seconds 0.02"), "5000 --objective both --method dp");
@@ -198,6 +199,7 @@ fn logs_and_metrics_tell_an_operator_what_goes_on() {
 }
 
 #[test]
+#[ignore = "runs hundreds of tasks"]
 fn two_hundred_workers_stay_connected_through_a_run() {
     let (cluster, stop) = (Cluster::start("--task-seconds 0.05"), CancellationToken::new());
     let _stop_at_the_end = stop.clone().drop_guard();

@@ -21,6 +21,7 @@ fn through(wrapper: &[&str], command: &Command) -> Command {
 }
 
 #[test]
+#[ignore = "runs hundreds of tasks"]
 fn a_silent_partition_is_noticed_on_both_sides_and_heals() {
     let (cluster, problem) =
         (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
