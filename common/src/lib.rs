@@ -6,6 +6,7 @@
 
 pub mod chunk;
 pub mod connect;
+pub mod disk;
 mod log_queue;
 pub mod logging;
 pub mod memory;
