@@ -3,8 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use ntown_common::attachment::Attachment;
 use ntown_common::connect::{Connection, Dialer, explain, is_transient};
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, coordinator_client::CoordinatorClient, sites_client::SitesClient};
 use ntown_common::row::{Assembler, Candidate, Row};
 use ntown_common::sites::{Arriving, Sites};
@@ -27,7 +29,7 @@ pub struct Client {
     dialer: Dialer,
     pub api: CoordinatorClient<Connection>,
     sites_api: SitesClient<Connection>,
-    /// Those that were fetched last.
+    /// Those that were submitted or fetched last.
     sites: Option<Arc<Sites>>,
 }
 
@@ -105,6 +107,7 @@ impl Client {
         request_id: String,
     ) -> Result<pb::Run> {
         let mut request = pb::SubmitRequest { name, request_id, ..spec.to_request() };
+        self.sites = spec.domain.sites().cloned();
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", fastrand::u128(..));
         }
@@ -113,7 +116,7 @@ impl Client {
                 None => self.api.submit(request.clone()).await,
                 Some(sites) => {
                     let (mut request, pieces) =
-                        (Some(request.clone()), sites.clone().in_messages());
+                        (Some(request.clone()), sites.clone().in_messages().map_while(Result::ok));
                     let pieces = pieces.map(move |sites| pb::SubmitSitesRequest {
                         request: request.take(),
                         sites,
@@ -143,19 +146,20 @@ impl Client {
 
     /// The spec of a run, with its sites.
     pub async fn spec_of(&mut self, run: &pb::Run) -> Result<RunSpec> {
-        let lacks_sites = |spec: &&pb::RunSpec| {
-            spec.sites.as_ref().is_some_and(|info| Sites::held(info).is_none())
-        };
-        if let Some(spec) = run.spec.as_ref().filter(lacks_sites) {
+        let spec = run.spec.as_ref().context("the run's spec is missing")?;
+        let outline = Outline::of(spec)?;
+        let Some(digest) = outline.attachment() else { return RunSpec::of(outline, None) };
+        if self.sites.as_ref().is_none_or(|sites| sites.info.digest != *digest) {
             let call = self.sites_api.list(pb::RunRequest { run: run.id }).await;
-            let (mut pieces, mut given) =
-                (call.map_err(refusal)?.into_inner(), Arriving::default());
+            let mut pieces = call.map_err(refusal)?.into_inner();
+            let mut arriving = Arriving::default();
+            let mut encoded = Vec::new();
             while let Some(piece) = pieces.message().await.map_err(refusal)? {
-                given.extend(piece.sites)?;
+                encoded.extend(arriving.encode(&piece.sites)?);
             }
-            self.sites = Some(Sites::of_run(given.sites, spec)?);
+            self.sites = Some(Sites::open(Attachment::InMemory(encoded.into()), spec)?);
         }
-        RunSpec::from_pb(run.spec.as_ref())
+        RunSpec::of(outline, self.sites.clone())
     }
 
     pub async fn candidates(&mut self, run: u64) -> Result<Vec<Candidate>> {
@@ -257,9 +261,10 @@ pub async fn collect<T>(call: Result<Response<Streaming<T>>, Status>) -> Result<
 
 /// A copy of a data folder has the same identity, and may have given the id to another run.
 fn same_run(before: &pb::Run, now: &pb::Run) -> Result<()> {
+    let outline = |run: &pb::Run| run.spec.as_ref().and_then(|spec| Outline::of(spec).ok());
     ensure!(
-        (before.store, before.submitted_at, &before.spec)
-            == (now.store, now.submitted_at, &now.spec),
+        (before.store, before.submitted_at, outline(before))
+            == (now.store, now.submitted_at, outline(now)),
         "the coordinator came back with another data folder, so its run {} is not this run",
         before.id
     );

@@ -6,8 +6,10 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use bytes::Bytes;
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, RunState};
 use ntown_common::row::{Candidate, Row};
+use ntown_common::sites::Sites;
 use ntown_common::spec::{RunSpec, has_ended};
 use ntown_common::text::grouped;
 use ntown_coordinator::scheduler::{Action, Event};
@@ -83,7 +85,7 @@ impl Local {
         say: &dyn Fn(String),
         go_on: &mut dyn FnMut(&pb::Run) -> bool,
     ) -> Result<pb::Run> {
-        let needed = spec.algorithm().memory(spec.sizes.largest()).least();
+        let needed = spec.forecast().memory(spec.sizes.largest()).least();
         if needed > self.task_memory {
             return Err(wrong_call(format!(
                 "method {} needs --memory {}M or more for size {}",
@@ -112,8 +114,13 @@ impl Local {
             RunState::Finished => !is_verification,
             _ => is_verification == (run.name == VERIFICATION),
         };
-        let stored =
-            self.runs().filter(|(run, own)| own == spec && fits(run)).last().map(|it| it.0);
+        // The stored run gets them too, so that its sites need not be read again.
+        let sites = spec.domain.sites().map(|sites| engine.deposit(sites)).transpose()?;
+        let stored = self
+            .runs()
+            .filter(|(run, own)| **own == spec.outline && fits(run))
+            .last()
+            .map(|it| it.0);
         engine.step(Event::SingleOut(stored.as_ref().map(|run| run.id)));
         let run = match stored {
             Some(run) if run.state() == RunState::Finished => return Ok(run.id),
@@ -125,8 +132,9 @@ impl Local {
             }
             None => {
                 let name = if is_verification { VERIFICATION.into() } else { String::new() };
-                let sites = spec.domain.sites().map(|sites| &**sites);
-                engine.submit(pb::SubmitRequest { name, ..spec.to_request() }, sites).await?
+                engine
+                    .submit(pb::SubmitRequest { name, ..spec.to_request() }, sites.as_ref())
+                    .await?
             }
         };
         if !is_verification && engine.describe_all().nth(1).is_some() {
@@ -152,10 +160,13 @@ impl Local {
     }
 
     /// The stored runs, oldest first.
-    pub fn runs(&self) -> impl Iterator<Item = (pb::Run, RunSpec)> {
-        let with_spec =
-            |run: pb::Run| self.engine.spec(run.id).ok().map(|spec| (run, (*spec).clone()));
-        self.engine.describe_all().filter_map(with_spec)
+    pub fn runs(&self) -> impl Iterator<Item = (pb::Run, Arc<Outline>)> {
+        let with_outline = |run: pb::Run| self.engine.outline(run.id).ok().map(|it| (run, it));
+        self.engine.describe_all().filter_map(with_outline)
+    }
+
+    pub fn spec_of(&self, id: u64) -> Result<RunSpec> {
+        Ok(self.engine.spec(id)?)
     }
 
     pub fn candidates(&self, id: u64) -> Result<Vec<Candidate>> {
@@ -187,9 +198,10 @@ impl Local {
         with_shapes: bool,
         mut take: impl FnMut(Row) -> Result<bool>,
     ) -> Result<()> {
-        while let Some((rows, next_n)) = self.engine.results(run, from_n, with_shapes)? {
-            for row in rows {
-                if !take(row)? {
+        let spec = self.engine.spec(run)?;
+        while let Some((leaders, next_n)) = self.engine.results(run, &spec, from_n)? {
+            for leader in leaders.all() {
+                if !take(Row::of(&spec.domain, leader, with_shapes)?)? {
                     return Ok(());
                 }
             }
@@ -208,7 +220,14 @@ impl Link for Direct {
         _: &Control,
         take: &mut dyn FnMut(Bytes) -> Result<()>,
     ) -> Result<()> {
-        self.0.input(request)?.iter().try_for_each(|chunk| take(self.0.read(request.lease, chunk)?))
+        self.0
+            .input(request.lease)?
+            .iter()
+            .try_for_each(|chunk| take(self.0.read(request.lease, chunk)?))
+    }
+
+    fn held_sites(&self, lease: u64) -> Result<Option<Arc<Sites>>> {
+        Ok(Some(self.0.sites_for(lease)?))
     }
 
     fn upload<'a>(&'a self, _: &'a Control) -> Box<dyn Upload + 'a> {

@@ -70,7 +70,7 @@ impl Solver {
 
     pub async fn spec_of(&mut self, run: &pb::Run) -> Result<RunSpec> {
         match self {
-            Solver::Local(_) => RunSpec::from_pb(run.spec.as_ref()),
+            Solver::Local(local) => local.spec_of(run.id),
             Solver::Cluster(client) => client.spec_of(run).await,
         }
     }

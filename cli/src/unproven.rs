@@ -54,7 +54,7 @@ impl<'a> BestSoFar<'a> {
         if n > 1 {
             self.mean = (bound, pairs);
         }
-        let (shapes, unproven) = (Shapes::Sites(self.sites.numbered(&chosen)), Some(3 * bound));
+        let (shapes, unproven) = (Shapes::Sites(self.sites.numbered(&chosen)?), Some(3 * bound));
         Ok(Row {
             n,
             objective: Objective::Town,

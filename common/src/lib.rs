@@ -4,12 +4,14 @@
 //! or `ntown-proto`.
 #![doc(hidden)]
 
+pub mod attachment;
 pub mod chunk;
 pub mod connect;
 pub mod disk;
 mod log_queue;
 pub mod logging;
 pub mod memory;
+pub mod outline;
 mod probe;
 pub mod report;
 pub mod row;

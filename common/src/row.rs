@@ -12,6 +12,8 @@ use crate::spec::{Domain, objective_from_pb, objective_to_pb};
 
 const MAX_HEIGHTS: usize = 1 << 16;
 
+pub type Messages = Box<dyn Iterator<Item = Result<pb::Optimum>> + Send>;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Row {
     pub n: u64,
@@ -65,21 +67,43 @@ impl Row {
             _ if !with_shapes => Shapes::none(domain),
             Domain::Plane => Shapes::Plane(Plane::optimum(leader)?.shapes().cloned().collect()),
             Domain::Space => Shapes::Space(Space::optimum(leader)?.shapes().cloned().collect()),
-            Domain::Sites(sites) => Shapes::Sites(sites.numbered(&sites.set.first_of(leader)?)),
+            Domain::Sites(sites) => Shapes::Sites(sites.numbered(&sites.set.first_of(leader)?)?),
         };
         let Leader { n, objective, cost_x3, .. } = *leader;
         let shape_count = if domain.sites().is_some() { 0 } else { leader.solutions.len() as u64 };
         Ok(Row { n, objective, cost_x3, shape_count, shapes, unproven: None })
     }
 
-    pub fn to_messages(&self) -> Vec<pb::Optimum> {
-        let empty = pb::Optimum {
+    /// The messages of a result. Chosen sites are read as they are sent, since their names may not
+    /// fit in memory.
+    pub fn messages(domain: &Domain, leader: &Leader, with_shapes: bool) -> Result<Messages> {
+        let Some(sites) = domain.sites().filter(|_| with_shapes).cloned() else {
+            let messages = Row::of(domain, leader, with_shapes)?.to_messages();
+            return Ok(Box::new(messages.into_iter().map(Ok)));
+        };
+        let empty = Row::of(domain, leader, false)?.empty_message();
+        let mut chosen = sites.set.first_of(leader)?;
+        sites.sort_by_line(&mut chosen);
+        let firsts = (0..chosen.len()).step_by(SITES_PER_MESSAGE);
+        Ok(Box::new(firsts.map(move |first| {
+            let end = chosen.len().min(first + SITES_PER_MESSAGE);
+            let sites = sites.numbered(&chosen[first..end])?;
+            Ok(pb::Optimum { sites, continued: end < chosen.len(), ..empty.clone() })
+        })))
+    }
+
+    fn empty_message(&self) -> pb::Optimum {
+        pb::Optimum {
             n: self.n,
             objective: objective_to_pb(self.objective),
             cost_x3: self.cost_x3.to_string(),
             shape_count: self.shape_count,
             ..Default::default()
-        };
+        }
+    }
+
+    fn to_messages(&self) -> Vec<pb::Optimum> {
+        let empty = self.empty_message();
         let (mut messages, mut message, mut room) = (Vec::new(), empty.clone(), MAX_HEIGHTS);
         let mut make_room = |message: &mut pb::Optimum, room: &mut usize| {
             if *room == 0 {
@@ -102,10 +126,6 @@ impl Row {
             room = room.saturating_sub(rows.iter().map(Vec::len).sum());
             let rows = rows.iter().map(|row| pb::HeightRow { heights: row.clone() }).collect();
             message.space_shapes.push(pb::SpaceShape { rows });
-        }
-        for sites in self.shapes.chosen().chunks(SITES_PER_MESSAGE) {
-            make_room(&mut message, &mut room);
-            (message.sites, room) = (sites.into(), 0);
         }
         messages.push(message);
         messages

@@ -1,18 +1,20 @@
 //! What a run solves, checked once and converted to and from its protobuf form.
 
 use std::fmt;
+use std::ops::Deref;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use ntown_solver::engine::{
-    Algorithm, Goal, Plane, Problem, Profile, SiteBranch, SiteDp, Space, SpaceBranch,
+    Algorithm, Forecast, Plane, Problem, Profile, SiteBranchForecast, SiteDpForecast, Space,
+    SpaceBranch,
 };
-use ntown_solver::{Method, Objective, space};
+use ntown_solver::{Method, Objective};
 
+use crate::outline::Outline;
 use crate::pb;
 use crate::sites::Sites;
 use crate::sizes::Sizes;
-use crate::span::Span;
 use crate::text::{grouped, printable};
 
 /// Where the points may lie.
@@ -51,25 +53,6 @@ impl Domain {
     }
 }
 
-/// What a spec says apart from its domain, so that it can be read without its sites.
-pub struct Outline {
-    pub sizes: Sizes,
-    pub objectives: Vec<Objective>,
-    pub method: Method,
-}
-
-impl Outline {
-    pub fn of(spec: &pb::RunSpec) -> Result<Outline> {
-        let spans = spec.sizes.iter().map(|range| Span::new(range.first, range.last));
-        let objectives = spec.objectives.iter().map(|&number| objective_from_pb(number));
-        let (sizes, objectives) =
-            (Sizes::new(spans.collect())?, objectives.collect::<Result<_>>()?);
-        let method =
-            if spec.method.is_empty() { Method::default() } else { method_named(&spec.method)? };
-        Ok(Outline { sizes, objectives, method })
-    }
-}
-
 pub fn dimensions_of(spec: &pb::RunSpec) -> u32 {
     if spec.dimensions == 0 { 2 } else { spec.dimensions }
 }
@@ -79,15 +62,20 @@ pub fn objectives_name(objectives: &[Objective]) -> &'static str {
     if let [only] = objectives { only.name() } else { "both" }
 }
 
-/// Sizes that the method takes, and at least one objective.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// An outline with its domain: all that is needed to solve a run and read its results.
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RunSpec {
-    pub sizes: Sizes,
-    /// Town before city.
-    pub objectives: Vec<Objective>,
-    pub method: Method,
+    pub outline: Outline,
     pub domain: Domain,
+}
+
+impl Deref for RunSpec {
+    type Target = Outline;
+
+    fn deref(&self) -> &Outline {
+        &self.outline
+    }
 }
 
 impl RunSpec {
@@ -103,30 +91,25 @@ impl RunSpec {
         wanted: &[Objective],
         method: Method,
     ) -> Result<RunSpec> {
-        match &domain {
-            Domain::Sites(sites) => check_on_sites(sites, &sizes, wanted, method)?,
-            Domain::Plane => check_in_plane(sizes.largest(), method)?,
-            Domain::Space => check_in_space(sizes.largest(), wanted, method)?,
-        }
-        let wanted = if wanted.is_empty() { &[Objective::Town] } else { wanted };
-        let objectives =
-            Objective::ALL.into_iter().filter(|objective| wanted.contains(objective)).collect();
-        Ok(RunSpec { sizes, objectives, method, domain })
+        let sites = domain.sites().map(|sites| &sites.info);
+        let outline = Outline::new(sizes, wanted, method, domain.dimensions(), sites)?;
+        Ok(RunSpec { outline, domain })
     }
 
-    /// If it names sites, this process must hold them.
-    pub fn from_pb(spec: Option<&pb::RunSpec>) -> Result<RunSpec> {
-        let spec = spec.context("the run's spec is missing")?;
-        let Outline { sizes, objectives, method } = Outline::of(spec)?;
-        let domain = match &spec.sites {
-            Some(info) => Domain::Sites(Sites::held(info).context("the run's sites are missing")?),
-            None => Domain::with_dimensions(dimensions_of(spec))?,
+    /// `sites` are those that the outline names, if it names any.
+    pub fn of(outline: Outline, sites: Option<Arc<Sites>>) -> Result<RunSpec> {
+        let are_named = outline.attachment() == sites.as_ref().map(|sites| &sites.info.digest);
+        anyhow::ensure!(are_named, "the run's sites are missing");
+        let domain = match sites {
+            Some(sites) => Domain::Sites(sites),
+            None => Domain::with_dimensions(dimensions_of(&outline.to_pb()))?,
         };
-        RunSpec::in_domain(domain, sizes, &objectives, method)
+        Ok(RunSpec { outline, domain })
     }
 
-    pub fn to_pb(&self) -> pb::RunSpec {
-        self.to_pb_within(Span::ALL)
+    /// For a spec that names no sites.
+    pub fn from_pb(spec: Option<&pb::RunSpec>) -> Result<RunSpec> {
+        RunSpec::of(Outline::of(spec.context("the run's spec is missing")?)?, None)
     }
 
     /// A submission that no coordinator can take for another problem.
@@ -134,25 +117,6 @@ impl RunSpec {
         match self.domain {
             Domain::Plane => pb::SubmitRequest { spec: Some(self.to_pb()), ..Default::default() },
             _ => pb::SubmitRequest { extended_spec: Some(self.to_pb()), ..Default::default() },
-        }
-    }
-
-    /// The spec of just the sizes in `window`.
-    pub fn to_pb_within(&self, window: Span) -> pb::RunSpec {
-        pb::RunSpec {
-            sizes: self
-                .sizes
-                .within(window)
-                .map(|Span { first, last }| pb::SizeRange { first, last })
-                .collect(),
-            objectives: self
-                .objectives
-                .iter()
-                .map(|&objective| objective_to_pb(objective))
-                .collect(),
-            method: self.method.name().into(),
-            dimensions: if self.domain == Domain::Plane { 0 } else { self.domain.dimensions() },
-            sites: self.domain.sites().map(|sites| sites.info.clone()),
         }
     }
 
@@ -173,31 +137,11 @@ impl RunSpec {
             Domain::Space => &SpaceBranch::TUNED,
         }
     }
-
-    /// Whether the run asks for this result.
-    pub fn wants(&self, n: u64, objective: Objective) -> bool {
-        self.sizes.contains(n) && self.objectives.contains(&objective)
-    }
-
-    /// How many results it has among the sizes in `window`.
-    pub fn results_within(&self, window: Span) -> u64 {
-        self.sizes.count_within(window) * self.objectives.len() as u64
-    }
-
-    pub fn goal(&self) -> Goal {
-        Goal::new(self.sizes.iter().collect(), self.objectives.clone())
-    }
 }
 
 impl fmt::Display for RunSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} ({}, {})",
-            self.sizes,
-            problem_name(&self.to_pb(), &self.objectives),
-            self.method
-        )
+        self.outline.fmt(f)
     }
 }
 
@@ -208,54 +152,6 @@ pub fn problem_name(spec: &pb::RunSpec, objectives: &[Objective]) -> String {
         None if spec.dimensions == 3 => "town in space".into(),
         None => objectives_name(objectives).into(),
     }
-}
-
-fn check_on_sites(
-    sites: &Sites,
-    sizes: &Sizes,
-    objectives: &[Objective],
-    method: Method,
-) -> Result<()> {
-    ensure!(
-        !objectives.contains(&Objective::City),
-        "sites are points, so they make towns and no cities"
-    );
-    let (n, count) = (sizes.largest(), sites.info.count);
-    ensure!(n <= count, "cannot choose {} sites: there are only {}", grouped(n), grouped(count));
-    match method {
-        Method::Branch => Ok(()),
-        Method::Dp => Ok(sites.dp().check(n)?),
-        _ => bail!("method {method} needs the whole grid. Use --method branch or dp"),
-    }
-}
-
-fn check_in_plane(n: u64, method: Method) -> Result<()> {
-    let other = Method::ALL.iter().find(|other| n <= other.max_size());
-    let advice =
-        other.map_or("No method reaches further".into(), |it| format!("Use --method {it}"));
-    let (most, given) = (grouped(method.max_size()), grouped(n));
-    ensure!(
-        n <= method.max_size(),
-        "method {method} takes sizes up to {most}, not {given}. {advice}"
-    );
-    Ok(())
-}
-
-fn check_in_space(n: u64, objectives: &[Objective], method: Method) -> Result<()> {
-    ensure!(
-        !objectives.contains(&Objective::City),
-        "cities are solved only in the plane: in three dimensions their cost is not linear in the cells, which the proof needs"
-    );
-    ensure!(
-        method == Method::Branch,
-        "method {method} follows an outline, which only a shape in the plane has. Use --method branch"
-    );
-    let (most, given) = (grouped(space::max_size()), grouped(n));
-    ensure!(
-        n <= space::max_size(),
-        "towns in three dimensions have sizes up to {most}, not {given}"
-    );
-    Ok(())
 }
 
 /// The spec of a submission, from whichever field it belongs in.
@@ -271,8 +167,9 @@ pub fn submitted_spec(request: &pb::SubmitRequest) -> Result<pb::RunSpec> {
 
 /// Every algorithm of this build.
 pub fn profiles() -> impl Iterator<Item = Profile> {
-    let others = [SpaceBranch::TUNED.profile(), SiteBranch::PROFILE, SiteDp::PROFILE];
-    Method::ALL.iter().map(|method| method.algorithm().profile()).chain(others)
+    let others =
+        [SpaceBranch::TUNED.profile(), SiteBranchForecast::PROFILE, SiteDpForecast::PROFILE];
+    Method::ALL.iter().map(|method| method.algorithm().forecast().profile()).chain(others)
 }
 
 pub fn method_named(name: &str) -> Result<Method> {

@@ -1,6 +1,7 @@
 //! The scheduler with a clock, a store and its workers' mailboxes. gRPC and `solve` both drive it.
 
 use std::collections::HashMap;
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::Thread;
@@ -8,15 +9,21 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::Result;
 use bytes::Bytes;
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, coordinator_message::Kind};
-use ntown_common::row::{Candidate, Row};
+use ntown_common::row::Candidate;
 use ntown_common::sites::Sites;
 use ntown_common::spec::{RunSpec, submitted_spec};
+use ntown_solver::engine::Leaders;
 
 use crate::Rejection;
+use crate::library::{Deposit, Library};
 use crate::model::{LeaseId, Place, RunHeader, RunId, WorkerId};
-use crate::scheduler::{Action, Broken, Config, Event, Outcome, Refusal, Scheduler, Setback};
+use crate::scheduler::{
+    Action, Broken, Config, Event, Outcome, Refusal, Scheduler, Setback, Standing,
+};
 use crate::store::{ReadError, Store};
+use crate::upload::blame;
 
 const QUICK_TICK: Duration = Duration::from_millis(5);
 const SLOW_TICK: Duration = Duration::from_millis(100);
@@ -28,7 +35,6 @@ const DISK_RETRY: Duration = Duration::from_secs(2);
 const LONGEST_FLUSH: Duration = Duration::from_secs(10);
 /// What one task's streams may hold in memory.
 const TRANSFER_BYTES: u64 = 3 << 20;
-const SITES_PIECE_BYTES: usize = 128 << 10;
 
 /// Times are in seconds. [`Config`] explains them.
 #[derive(Clone, Debug)]
@@ -47,6 +53,7 @@ pub type Mailbox = Box<dyn Fn(Kind) + Send>;
 pub struct Engine {
     core: Mutex<Core>,
     pub(crate) store: Store,
+    pub(crate) library: Library,
     pub(crate) config: Config,
 }
 
@@ -62,7 +69,15 @@ struct Core {
 impl Engine {
     /// Opens the store and takes up its runs.
     pub fn open(settings: &Settings) -> Result<Arc<Engine>> {
-        let (store, recovered) = Store::open(settings.data_dir.as_deref(), settings.memory)?;
+        let (store, mut recovered) = Store::open(settings.data_dir.as_deref(), settings.memory)?;
+        let library = Library::new(store.attachments.clone(), settings.memory / 4);
+        recovered.appraise(|header| {
+            // The scheduler names a run whose spec is unreadable.
+            match Outline::of(&header.spec).ok().map(|spec| library.open(&spec)).transpose() {
+                Err(error) if error.kind() == ErrorKind::InvalidData => Ok(None),
+                opened => Ok(opened?),
+            }
+        })?;
         let Settings { task_seconds, worker_timeout, stall_timeout, .. } = *settings;
         let max_transfers = (settings.memory / 2 / TRANSFER_BYTES).max(2) as usize;
         // Without a store or remote workers, nothing could take up what a task has saved.
@@ -81,7 +96,7 @@ impl Engine {
             read_at: Instant::now(),
             ticker: None,
         };
-        let engine = Arc::new(Engine { core: Mutex::new(core), store, config });
+        let engine = Arc::new(Engine { core: Mutex::new(core), store, library, config });
         let ticked = Arc::downgrade(&engine);
         let ticker =
             std::thread::Builder::new().name("clock".into()).spawn(move || keep_time(&ticked))?;
@@ -164,17 +179,23 @@ impl Engine {
         }
     }
 
-    pub fn input(&self, request: pb::FetchRequest) -> Result<Vec<Place>, Rejection> {
-        if !request.sites {
-            return self
-                .view(|scheduler| scheduler.input(request.lease))
-                .ok_or(Rejection::LeaseOver);
-        }
-        let assignment = self.view(|scheduler| scheduler.assignment(request.lease));
-        let spec = assignment.ok_or(Rejection::LeaseOver)?.spec;
-        let sites = spec.domain.sites().map(|sites| sites.encoded().clone()).unwrap_or_default();
-        let pieces = sites.chunks(SITES_PIECE_BYTES);
-        Ok(pieces.map(|piece| Place::inline(sites.slice_ref(piece))).collect())
+    pub fn input(&self, lease: LeaseId) -> Result<Vec<Place>, Rejection> {
+        self.view(|scheduler| scheduler.input(lease)).ok_or(Rejection::LeaseOver)
+    }
+
+    /// The sites of a lease's run. If they cannot be read, the lease ends. It may block on the disk.
+    pub fn sites_for(&self, lease: LeaseId) -> Result<Arc<Sites>, Rejection> {
+        let assignment = self.view(|scheduler| scheduler.assignment(lease));
+        let spec = self.library.open(&assignment.ok_or(Rejection::LeaseOver)?.spec);
+        let spec = spec.map_err(|error| self.give_up(lease, error.into()))?;
+        spec.domain.sites().cloned().ok_or(Rejection::Invalid("the run has no sites".into()))
+    }
+
+    /// Ends a lease because of an error of the store or of its report.
+    pub(crate) fn give_up(&self, lease: LeaseId, error: anyhow::Error) -> Rejection {
+        let (setback, rejection) = blame(error);
+        self.step(Event::Setback(lease, setback));
+        rejection
     }
 
     /// Reads a chunk of a lease's input. If it is damaged, the lease ends.
@@ -189,11 +210,16 @@ impl Engine {
         })
     }
 
+    /// Takes sites for runs to come. It may block on the disk.
+    pub fn deposit(&self, sites: &Arc<Sites>) -> Result<Deposit, Refusal> {
+        self.library.deposit(sites)
+    }
+
     /// Returns once the run is stored.
     pub async fn submit(
         &self,
         request: pb::SubmitRequest,
-        sites: Option<&Sites>,
+        sites: Option<&Deposit>,
     ) -> Result<pb::Run, Refusal> {
         let mut spec =
             submitted_spec(&request).map_err(|error| Refusal::Invalid(error.to_string()))?;
@@ -206,11 +232,10 @@ impl Engine {
         let submitted_at = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
         let header = RunHeader {
             spec,
-            // The scheduler fills them in.
-            sites: Bytes::new(),
             name: request.name,
             request_id: request.request_id,
             submitted_at,
+            ..Default::default()
         };
         match self.change(Event::Submit(header)).await? {
             Outcome::Run(id) => self.describe(id),
@@ -270,13 +295,26 @@ impl Engine {
         Ok(pb::Run { state, settled, tasks_done, detail, store: self.store.id, ..live })
     }
 
-    pub fn spec(&self, id: RunId) -> Result<Arc<RunSpec>, Refusal> {
+    pub fn outline(&self, id: RunId) -> Result<Arc<Outline>, Refusal> {
         self.view(|scheduler| scheduler.spec(id)).ok_or(Refusal::UnknownRun(id))
     }
 
-    /// For a run on sites, what is known of each size under way.
+    /// A run's spec, with its attachment. It may block on the disk.
+    pub fn spec(&self, id: RunId) -> Result<RunSpec, Refusal> {
+        let spec = self.library.open(&*self.outline(id)?);
+        spec.map_err(|error| Refusal::Unreadable(format!("cannot read run {id}: {error}")))
+    }
+
+    /// For a run on sites, what is known of each size under way. It may block on the disk.
     pub fn candidates(&self, id: RunId) -> Result<Vec<Candidate>, Refusal> {
-        self.view(|scheduler| scheduler.candidates(id)).ok_or(Refusal::UnknownRun(id))
+        let spec = self.spec(id)?;
+        let Some(sites) = spec.domain.sites() else { return Ok(Vec::new()) };
+        let standings = self.view(|scheduler| scheduler.standings(id));
+        let candidate = |Standing { n, bound_x3, leaders }| {
+            let chosen = leaders.all().next().and_then(|best| sites.set.first_of(best).ok());
+            Candidate { n, bound_x3, chosen: chosen.unwrap_or_default() }
+        };
+        Ok(standings.ok_or(Refusal::UnknownRun(id))?.into_iter().map(candidate).collect())
     }
 
     pub fn describe_all(&self) -> impl Iterator<Item = pb::Run> + '_ {
@@ -297,13 +335,18 @@ impl Engine {
 
     /// Gives a run what other runs of its problem and method have settled. It may block on the disk.
     pub fn reuse_results(&self, id: RunId) -> Result<()> {
-        let own = self.spec(id)?;
+        let own = self.outline(id)?;
         for other in self.view(Scheduler::run_ids).into_iter().rev().filter(|&other| other != id) {
-            let (spec, mut from_n) = (self.spec(other)?, own.sizes.smallest());
-            let is_alike = (&spec.domain, spec.method) == (&own.domain, own.method)
+            let spec = self.outline(other)?;
+            let mut from_n = own.sizes.smallest();
+            let is_alike = spec.has_problem_of(&own)
+                && spec.method == own.method
                 && own.objectives.iter().all(|objective| spec.objectives.contains(objective));
-            while is_alike
-                && from_n <= own.sizes.largest()
+            if !is_alike {
+                continue;
+            }
+            let spec = self.spec(other)?;
+            while from_n <= own.sizes.largest()
                 && let Some((batch, leaders)) = self.store.results(other, &spec, from_n)?
             {
                 for window in spec.sizes.within(batch) {
@@ -321,23 +364,22 @@ impl Engine {
     pub fn results(
         &self,
         id: RunId,
+        spec: &RunSpec,
         from_n: u64,
-        with_shapes: bool,
-    ) -> Result<Option<(Vec<Row>, u64)>, Refusal> {
-        let spec = self.spec(id)?;
-        let read = || {
-            let Some((sizes, leaders)) = self.store.results(id, &spec, from_n)? else {
-                return Ok(None);
-            };
-            let wanted = leaders.all().filter(|leader| leader.n >= from_n);
-            let rows = wanted.map(|leader| Row::of(&spec.domain, leader, with_shapes));
-            Ok(Some((rows.collect::<Result<_>>()?, sizes.last + 1)))
-        };
-        let batch = read().map_err(|error: anyhow::Error| {
+    ) -> Result<Option<(Leaders, u64)>, Refusal> {
+        let batch = self.store.results(id, spec, from_n).map_err(|error| {
             Refusal::Unreadable(format!("cannot read the results of run {id}: {error:#}"))
         })?;
-        // A run that is deleted meanwhile must not look like one with fewer results.
-        batch.map_or_else(|| self.describe(id).map(|_| None), |batch| Ok(Some(batch)))
+        match batch {
+            Some((sizes, mut leaders)) => {
+                if sizes.first < from_n {
+                    leaders = leaders.only(|leader| leader.n >= from_n);
+                }
+                Ok(Some((leaders, sizes.last + 1)))
+            }
+            // A run that is deleted meanwhile must not look like one with fewer results.
+            None => self.describe(id).map(|_| None),
+        }
     }
 }
 
@@ -371,5 +413,6 @@ fn tick(engine: &Engine, unblocked_at: &mut Instant) -> bool {
         engine.step(event);
     }
     engine.step(Event::Tick);
+    engine.library.tidy();
     engine.view(Scheduler::needs_quick_ticks)
 }

@@ -5,12 +5,15 @@
 #![doc(hidden)]
 
 mod engine;
+mod library;
 pub mod model;
 pub mod scheduler;
 pub mod service;
+mod shelf;
 mod store;
 mod upload;
 
 pub use engine::{Engine, Settings};
+pub use library::Deposit;
 pub use store::{Salvaged, SalvagedRun, layout, salvage};
 pub use upload::{Intake, Rejection, Upload};

@@ -5,8 +5,8 @@
 use std::collections::BTreeMap;
 
 use bytes::Bytes;
+use ntown_common::attachment::Digest;
 use ntown_common::pb;
-use ntown_common::sites::Sites;
 use ntown_common::span::Span;
 use ntown_common::spec::RunSpec;
 use ntown_solver::engine::{Leaders, Outlook};
@@ -30,18 +30,14 @@ pub struct RunHeader {
     pub request_id: String,
     #[prost(uint64, tag = "4")]
     pub submitted_at: u64,
-    /// The encoded sites, if the spec names any.
+    /// Opening a store moves them to a file.
     #[prost(bytes = "bytes", tag = "5")]
-    pub sites: Bytes,
+    pub sites_of_format_3: Bytes,
 }
 
 impl RunHeader {
-    /// Reads the spec, with its sites.
-    pub fn read_spec(&self) -> anyhow::Result<RunSpec> {
-        let hold =
-            |info| Sites::held(info).map_or_else(|| Sites::decode(&self.sites, &self.spec), Ok);
-        let _sites = self.spec.sites.as_ref().map(hold).transpose()?;
-        RunSpec::from_pb(Some(&self.spec))
+    pub fn attachment(&self) -> Option<&Digest> {
+        self.spec.sites.as_ref().map(|sites| &sites.digest)
     }
 }
 
@@ -208,8 +204,10 @@ pub struct StoredRun {
 #[derive(Clone, Debug, Default)]
 pub struct StoredPart {
     pub header: PartHeader,
-    /// Not yet checked against the run's problem.
-    pub leaders: Vec<u8>,
+    /// Its best solutions, as they are stored.
+    pub solutions: Vec<u8>,
+    /// The same, once [`Recovered::appraise`] has found them to be valid.
+    pub leaders: Option<Leaders>,
     pub parcels: Vec<ParcelRef>,
     /// By layer, each by ascending key.
     pub ranges: BTreeMap<u32, Vec<FinishedRange>>,
@@ -223,6 +221,21 @@ impl StoredPart {
 }
 
 impl Recovered {
+    /// Checks the solutions of all parts, which the scheduler cannot do without attachments.
+    /// `open` gives `None` for a run whose attachment is damaged.
+    pub fn appraise(
+        &mut self,
+        open: impl Fn(&RunHeader) -> anyhow::Result<Option<RunSpec>>,
+    ) -> anyhow::Result<()> {
+        for run in self.runs.values_mut().filter(|run| !run.parts.is_empty()) {
+            let Some(spec) = open(&run.header)? else { continue };
+            for part in run.parts.values_mut() {
+                part.leaders = crate::layout::read_leaders(&part.solutions, &spec).ok();
+            }
+        }
+        Ok(())
+    }
+
     pub fn packs(&self) -> impl Iterator<Item = PackId> + '_ {
         self.runs.values().flat_map(|run| run.parts.values()).flat_map(StoredPart::packs)
     }

@@ -6,8 +6,10 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use ntown_common::chunk;
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, ParcelRole};
 use ntown_common::report::{Tally, outlook_from_pb, solution_from_pb};
+use ntown_common::spec::RunSpec;
 
 use crate::Engine;
 use crate::model::{ChunkRef, LeaseId, ParcelRef, Place};
@@ -45,10 +47,12 @@ impl Intake {
         }
     }
 
-    /// Checks a part, and has `keep` store its bulk data. Returns the report after the last part.
+    /// Checks a part, and has `keep` store its bulk data. `open` is called only if the part has
+    /// solutions. Returns the report after the last part.
     pub fn take(
         &mut self,
         part: &pb::ReportPart,
+        open: impl FnOnce(&Outline) -> Result<RunSpec>,
         mut keep: impl FnMut(&[u8]) -> Result<Place>,
     ) -> Result<Option<Report>> {
         let Assignment { spec, sizes, pack } = &self.assignment;
@@ -70,10 +74,14 @@ impl Intake {
                 self.report.parcels.push((piece.role(), parcel));
             }
         }
-        for claim in &part.towns {
-            let solution = solution_from_pb(claim, spec)?;
-            ensure!(sizes.contains(solution.n), "size {} was not asked of this task", solution.n);
-            self.report.leaders.offer(solution);
+        if !part.towns.is_empty() {
+            let spec = open(spec)?;
+            for claim in &part.towns {
+                let solution = solution_from_pb(claim, &spec)?;
+                let n = solution.n;
+                ensure!(sizes.contains(n), "size {n} was not asked of this task");
+                self.report.leaders.offer(solution);
+            }
         }
         let Some(trailer) = &part.trailer else { return Ok(None) };
         ensure!(self.tally.matches(trailer), "the upload's count or checksum does not match");
@@ -113,7 +121,7 @@ impl Upload {
         let keep = |data: &[u8]| {
             Ok(engine.store.packs.put(self.pack.as_deref().context("no pack")?, data)?)
         };
-        match self.intake.take(part, keep) {
+        match self.intake.take(part, |spec| Ok(engine.library.open(spec)?), keep) {
             Ok(None) => Ok(false),
             Ok(Some(report)) => {
                 while engine.store.writer.backlog() > MAX_BACKLOG
@@ -124,24 +132,20 @@ impl Upload {
                 let counts = engine.step(Event::Report(lease, report)) == Outcome::Done;
                 if counts { Ok(true) } else { Err(Rejection::LeaseOver) }
             }
-            Err(error) => {
-                let (setback, rejection) = blame(error);
-                engine.step(Event::Setback(lease, setback));
-                Err(rejection)
-            }
+            Err(error) => Err(engine.give_up(lease, error)),
         }
     }
 }
 
 /// An error of input or output is the store's, and any other is the report's.
-fn blame(error: anyhow::Error) -> (Setback, Rejection) {
+pub(crate) fn blame(error: anyhow::Error) -> (Setback, Rejection) {
     let cause = format!("{error:#}");
     let setback = match error.downcast_ref::<std::io::Error>().map(std::io::Error::kind) {
         Some(ErrorKind::Interrupted) => Setback::Interrupted(cause),
         Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::ResourceBusy) => {
             Setback::Blocked(cause)
         }
-        Some(_) => Setback::Unwritable(cause),
+        Some(_) => Setback::Hopeless(cause),
         None => {
             let rejection = Rejection::Invalid(cause);
             return (Setback::Failed(rejection.to_string()), rejection);

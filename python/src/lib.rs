@@ -108,7 +108,7 @@ fn svg(py: Python, found: Found, objective: &str, sites: Option<Given>) -> PyRes
             Domain::Sites(sites) => {
                 let numbers =
                     chosen.iter().filter_map(|point| sites.set.points().binary_search(point).ok());
-                Shapes::Sites(sites.numbered(&numbers.map(|it| it as u32).collect::<Vec<_>>()))
+                Shapes::Sites(sites.numbered(&numbers.map(|it| it as u32).collect::<Vec<_>>())?)
             }
         };
         let row =

@@ -22,12 +22,12 @@ impl Method {
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
-        self.algorithm().profile().name
+        self.algorithm().forecast().profile().name
     }
 
     /// The largest size that the method accepts.
     pub fn max_size(self) -> u64 {
-        self.algorithm().profile().max_size
+        self.algorithm().forecast().profile().max_size
     }
 
     #[doc(hidden)]

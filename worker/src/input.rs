@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use bytes::Bytes;
-use ntown_common::sites::{MAX_SITES_BYTES, Sites};
+use ntown_common::attachment::{Attachment, MAX_ATTACHMENT_BYTES};
+use ntown_common::sites::Sites;
 use ntown_common::span::Span;
 use ntown_common::{chunk, pb};
 use ntown_solver::engine::Record;
@@ -39,14 +40,17 @@ pub(crate) fn sites(
     control: &Control,
     link: &dyn Link,
 ) -> Result<Arc<Sites>> {
+    if let Some(sites) = link.held_sites(task.lease)? {
+        return Ok(sites);
+    }
     let mut encoded = Vec::new();
     link.fetch(pb::FetchRequest { lease: task.lease, sites: true }, control, &mut |piece| {
         encoded.extend_from_slice(&piece);
-        ensure!(encoded.len() <= MAX_SITES_BYTES, "the sites are too large");
+        ensure!(encoded.len() <= MAX_ATTACHMENT_BYTES, "the sites are too large");
         Ok(control.advance()?)
     })?;
     tracing::info!(run = task.run, bytes = encoded.len(), "sites fetched");
-    Sites::decode(&encoded, spec)
+    Sites::open(Attachment::InMemory(encoded.into()), spec)
 }
 
 fn each_chunk(

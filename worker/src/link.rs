@@ -1,11 +1,12 @@
 //! How a task reaches its coordinator, over gRPC or inside one process.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use anyhow::Result;
 use bytes::Bytes;
 use ntown_common::pb;
+use ntown_common::sites::Sites;
 
 use crate::Control;
 
@@ -18,6 +19,11 @@ pub trait Link: Send + Sync {
         control: &Control,
         take: &mut dyn FnMut(Bytes) -> Result<()>,
     ) -> Result<()>;
+
+    /// The sites of a task's run, if this process has them without a fetch.
+    fn held_sites(&self, _lease: u64) -> Result<Option<Arc<Sites>>> {
+        Ok(None)
+    }
 
     /// Starts an upload with its first part still to come.
     fn upload<'a>(&'a self, control: &'a Control) -> Box<dyn Upload + 'a>;

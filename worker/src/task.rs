@@ -1,6 +1,7 @@
 //! Does one task, on the calling thread: it fetches, computes and reports.
 
 use anyhow::{Context, Result, bail, ensure};
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, TaskKind};
 use ntown_common::spec::RunSpec;
 use ntown_solver::Error;
@@ -19,15 +20,15 @@ pub fn execute(
     link: &dyn Link,
     workspace: &Workspace,
 ) -> Result<()> {
-    let named = task.spec.as_ref().and_then(|spec| Some((spec, spec.sites.as_ref()?)));
-    let hold =
-        |(spec, info)| workspace.sites(info, control, || input::sites(&task, spec, control, link));
-    let _sites = named.map(hold).transpose()?;
-    let spec = RunSpec::from_pb(task.spec.as_ref())?;
+    let spec = task.spec.as_ref().context("the task has no spec")?;
+    let outline = Outline::of(spec)?;
+    let fetch = || input::sites(&task, spec, control, link);
+    let sites = outline.attachment().map(|digest| workspace.sites(digest, control, fetch));
+    let spec = RunSpec::of(outline, sites.transpose()?)?;
     let (algorithm, wanted) = (spec.algorithm(), task.encoding);
-    let (name, known) = (algorithm.profile().name, algorithm.profile().encoding);
+    let (name, known) = (spec.forecast().profile().name, spec.forecast().profile().encoding);
     ensure!(wanted == known, "this build has encoding {known} of {name}, not {wanted}");
-    let memory = algorithm.memory(spec.sizes.largest());
+    let memory = spec.forecast().memory(spec.sizes.largest());
     let for_input = task.input_bytes.saturating_mul(memory.per_input_byte);
     let buffer = task.input_bytes.saturating_mul(2).clamp(BUFFER_BYTES[0], BUFFER_BYTES[1]);
     let report = Report::new(task.lease, link.upload(control), control, buffer as usize);

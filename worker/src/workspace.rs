@@ -1,10 +1,10 @@
 //! The memory that a worker's tasks share: a budget, the sweeps that are prepared, and the sites
 //! that it has fetched.
 
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
-use ntown_common::pb;
+use ntown_common::attachment::Digest;
 use ntown_common::sites::Sites;
 use ntown_common::spec::RunSpec;
 use ntown_solver::Error;
@@ -31,6 +31,8 @@ struct State {
     preparing: Vec<RunSpec>,
     /// The ones used last are last.
     sites: Vec<Arc<Sites>>,
+    /// Those, and all that tasks still hold.
+    sites_in_use: Vec<Weak<Sites>>,
     fetching: bool,
 }
 
@@ -136,7 +138,7 @@ impl Workspace {
         }
         let _turn = Undo(self, |state: &mut State| state.preparing.retain(|other| other != spec));
         let _room =
-            self.reserve(spec.algorithm().memory(spec.sizes.largest()).preparation, control)?;
+            self.reserve(spec.forecast().memory(spec.sizes.largest()).preparation, control)?;
         let expander: Arc<dyn Expander> = sweep.prepare(&spec.goal(), watch)?.into();
         let mut state = self.lock();
         while state.unused().count() >= MAX_UNUSED && state.evict_one() {}
@@ -148,19 +150,22 @@ impl Workspace {
         Ok(expander)
     }
 
-    /// The sites that `info` names. One thread fetches them while the others wait.
+    /// The sites that `digest` names. One thread fetches them while the others wait.
     pub(crate) fn sites(
         &self,
-        info: &pb::SitesInfo,
+        digest: &Digest,
         control: &Control,
         fetch: impl FnOnce() -> anyhow::Result<Arc<Sites>>,
     ) -> anyhow::Result<Arc<Sites>> {
         let held = self.wait_until(control, |state| {
-            let held = Sites::held(info);
+            state.sites_in_use.retain(|sites| sites.strong_count() > 0);
+            let mut in_use = state.sites_in_use.iter().filter_map(Weak::upgrade);
+            let held = in_use.find(|sites| sites.info.digest == *digest);
             (held.is_some() || !std::mem::replace(&mut state.fetching, true)).then_some(held)
         })?;
         let _turn = held.is_none().then(|| Undo(self, |state: &mut State| state.fetching = false));
-        let sites = held.map_or_else(fetch, Ok)?;
+        let remember = |sites: &Arc<Sites>| self.lock().sites_in_use.push(Arc::downgrade(sites));
+        let sites = held.map_or_else(|| fetch().inspect(remember), Ok)?;
         let kept = &mut self.lock().sites;
         kept.retain(|other| *other != sites);
         let bytes = |kept: &[Arc<Sites>]| kept.iter().map(|sites| sites.bytes()).sum::<u64>();
@@ -169,6 +174,11 @@ impl Workspace {
         }
         kept.push(sites.clone());
         Ok(sites)
+    }
+
+    /// Takes sites that no task will have to fetch. They must stay alive elsewhere.
+    pub fn lend(&self, sites: &Arc<Sites>) {
+        self.lock().sites_in_use.push(Arc::downgrade(sites));
     }
 
     /// Drops every prepared sweep, and all sites.

@@ -107,7 +107,7 @@ impl Approx {
         for n in spec.sizes.iter() {
             let (numbers, tried_all) = around_crossings(&sites.set, n as usize, &mut Unwatched)?;
             let (heuristic, chosen) =
-                (if tried_all { "median" } else { "nearest" }, sites.numbered(&numbers));
+                (if tried_all { "median" } else { "nearest" }, sites.numbered(&numbers)?);
             let mut cells =
                 first_cells(n, Objective::Town, heuristic, 3 * sites.set.cost(&numbers))?;
             cells.extend(chosen_cells(sites, &chosen));

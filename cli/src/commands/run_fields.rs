@@ -3,8 +3,9 @@
 use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::{Context, Result};
+use ntown_common::outline::Outline;
 use ntown_common::pb;
-use ntown_common::spec::{Outline, dimensions_of, objectives_name, problem_name, state_name};
+use ntown_common::spec::{dimensions_of, objectives_name, problem_name, state_name};
 use ntown_common::text::{bytes, grouped, printable, rounded};
 
 use crate::output::{Cell, TableFormat, unproven_phrase};
@@ -51,7 +52,7 @@ fn spec_of(run: &pb::Run) -> Result<(&pb::RunSpec, Outline)> {
 }
 
 pub(super) fn cells(run: &pb::Run, format: TableFormat) -> Result<Vec<Cell>> {
-    let ((spec, Outline { sizes, objectives, method }), size) =
+    let ((spec, Outline { sizes, objectives, method, .. }), size) =
         (spec_of(run)?, run.progress.as_ref());
     let exact = |x3: u128| Cell::Decimal(x3 as i128, decimals_of_sites(run).unwrap_or(0));
     let [best, bound] = best_and_bound(run).map(|x3| x3.map(exact).into());
@@ -93,7 +94,7 @@ pub(super) fn cells(run: &pb::Run, format: TableFormat) -> Result<Vec<Cell>> {
 
 /// Labels with their values. Those that do not apply are empty.
 pub(super) fn for_people(run: &pb::Run) -> Result<Vec<(&'static str, Cell)>> {
-    let (spec, Outline { sizes, objectives, method }) = spec_of(run)?;
+    let (spec, Outline { sizes, objectives, method, .. }) = spec_of(run)?;
     let submitted = humantime::format_rfc3339_seconds(
         UNIX_EPOCH + Duration::from_secs(run.submitted_at.min(LAST_SECOND)),
     );

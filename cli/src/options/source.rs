@@ -1,7 +1,9 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use clap::Args;
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, RunState};
 use ntown_common::row::Row;
 use ntown_common::spec::{Domain, RunSpec, state_name};
@@ -68,13 +70,12 @@ impl Source {
             let spec = RunSpec::in_domain(domain, sizes, objectives, Method::default());
             let spec = limited(spec.map_err(wrong_call)?)?;
             let local = Local::start(&self.machine, self.data_dir.clone(), self.limit.duration())?;
-            let pick =
-                |(run, whole): (pb::Run, RunSpec)| Some((self.pick_from(&run, whole).ok()?, run));
-            let stored = local
-                .runs()
-                .filter(|(_, whole)| whole.domain == spec.domain)
-                .filter_map(pick)
-                .last();
+            let pick = |(run, whole): (pb::Run, Arc<Outline>)| {
+                let whole = RunSpec::of(Outline::clone(&whole), spec.domain.sites().cloned());
+                Some((self.pick_from(&run, whole.ok()?).ok()?, run))
+            };
+            let alike = local.runs().filter(|(_, whole)| whole.has_problem_of(&spec));
+            let stored = alike.filter_map(pick).last();
             let mut solver = Solver::Local(local);
             let (wanted, run) = match stored {
                 Some(stored) => stored,

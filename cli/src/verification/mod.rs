@@ -14,7 +14,7 @@ use ntown_common::sizes::{Sizes, parse_number};
 use ntown_common::span::Span;
 use ntown_common::spec::{Domain, RunSpec};
 use ntown_common::text::grouped;
-use ntown_solver::engine::{Algorithm, MAX_ENUMERATED, enumerate};
+use ntown_solver::engine::{Forecast, MAX_ENUMERATED, SiteDpForecast, enumerate};
 use ntown_solver::{Method, Objective};
 use recount::{answer, fault_of};
 
@@ -69,9 +69,12 @@ impl Second {
 
     fn reaches(self, domain: &Domain, n: u64) -> bool {
         match (self, domain) {
-            (Second::Method(Method::Dp), Domain::Sites(sites)) => sites.dp().check(n).is_ok(),
+            (Second::Method(Method::Dp), Domain::Sites(sites)) => {
+                SiteDpForecast(sites.set.survey()).check(n).is_ok()
+            }
             (Second::QuickDp, Domain::Sites(sites)) => {
-                sites.dp().check(n).is_ok() && sites.dp().seconds(n) <= LONGEST_UNASKED_SECONDS
+                let dp = SiteDpForecast(sites.set.survey());
+                dp.check(n).is_ok() && dp.seconds(n) <= LONGEST_UNASKED_SECONDS
             }
             _ => n <= self.max_size(),
         }
@@ -273,10 +276,10 @@ impl Audit {
 }
 
 fn announce(spec: &RunSpec) {
-    let algorithm = spec.algorithm();
-    let seconds = match algorithm.profile().answers_smaller {
-        true => algorithm.seconds(spec.sizes.largest()),
-        false => spec.sizes.iter().map(|n| algorithm.seconds(n)).sum(),
+    let forecast = spec.forecast();
+    let seconds = match forecast.profile().answers_smaller {
+        true => forecast.seconds(spec.sizes.largest()),
+        false => spec.sizes.iter().map(|n| forecast.seconds(n)).sum(),
     };
     if seconds > LONG_SECONDS {
         let (method, minutes) = (spec.method, grouped((seconds / 60.0) as u64));

@@ -1,5 +1,6 @@
 //! Crashes of the coordinator, and faults of its disk.
 
+mod attachments;
 mod damage;
 mod failed_writes;
 mod panics;
@@ -149,7 +150,7 @@ fn a_folder_that_cannot_be_used_is_refused_and_left_untouched() {
     cluster.kill();
     fs::write(cluster.path("data/format"), "ntown store 99\n").unwrap();
     refused(&cluster, "Use a newer ntown");
-    fs::write(cluster.path("data/format"), "ntown store 3\n").unwrap();
+    fs::write(cluster.path("data/format"), "ntown store 4\n").unwrap();
     fs::remove_dir_all(cluster.path("data/records-1")).unwrap();
     refused(&cluster, "its records are missing");
     fs::remove_dir_all(cluster.path("data")).unwrap();
@@ -171,7 +172,10 @@ fn start_on(store: &str) -> Cluster {
 
 #[test]
 fn a_store_of_format_3_opens_whole_and_its_runs_on_sites_go_on() {
-    let cluster = start_on("store-3");
+    let mut cluster = start_on("store-3");
+    // The sites have moved to files, where the next start finds them.
+    assert_eq!(files_under(&cluster.path("data/attachments")).len(), 3);
+    cluster.restart();
     let named = cluster.ntown("results 2 2 --format csv").success();
     assert!(named.ends_with("2,town,0.75,2.25,,true,0.75,0,0.0000,0 0.5;0.25 0,3;4,near;next\n"));
     let _worker = cluster.worker("");
@@ -187,7 +191,7 @@ fn a_store_of_format_3_opens_whole_and_its_runs_on_sites_go_on() {
 #[test]
 fn a_store_of_format_2_opens_whole_and_its_runs_go_on_where_they_stood() {
     let cluster = start_on("store-2");
-    assert_eq!(fs::read_to_string(cluster.path("data/format")).unwrap(), "ntown store 3\n");
+    assert_eq!(fs::read_to_string(cluster.path("data/format")).unwrap(), "ntown store 4\n");
     let finished = cluster.status(1);
     assert_eq!((finished.state(), finished.name.as_str()), (RunState::Finished, "table"));
     cluster.ntown("status 2").fails(1, "there is no run 2");
@@ -223,6 +227,15 @@ fn a_store_of_format_1_opens_whole_and_its_runs_finish() {
 
 struct SmallDisk(PathBuf);
 
+impl SmallDisk {
+    fn mount(path: PathBuf, size: &str) -> SmallDisk {
+        fs::create_dir(&path).unwrap();
+        let options = ["-t", "tmpfs", "-o", &format!("size={size}"), "tmpfs"];
+        assert!(Command::new("mount").args(options).arg(&path).status().unwrap().success());
+        SmallDisk(path)
+    }
+}
+
 impl Drop for SmallDisk {
     fn drop(&mut self) {
         let _ = Command::new("umount").arg("--lazy").arg(&self.0).status();
@@ -235,16 +248,7 @@ fn a_full_disk_holds_a_run_until_space_is_freed() {
     // With some room left the chunks stop, and with none the records do too.
     for room in [8 << 20, 0] {
         let mut cluster = Cluster::stopped("--task-seconds 0.01");
-        let disk = SmallDisk(cluster.path("data"));
-        fs::create_dir(&disk.0).unwrap();
-        assert!(
-            Command::new("mount")
-                .args(["-t", "tmpfs", "-o", "size=64m", "tmpfs"])
-                .arg(&disk.0)
-                .status()
-                .unwrap()
-                .success()
-        );
+        let disk = SmallDisk::mount(cluster.path("data"), "64m");
         cluster.restart();
         let (run, filler) = (cluster.submit(LAYERED), disk.0.join("filler"));
         let mut mock = Mock::join(&cluster);

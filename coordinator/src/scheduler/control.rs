@@ -1,8 +1,9 @@
 //! Runs are submitted, paused, resumed, cancelled and deleted.
 
 use ntown_common::MAX_NAME_BYTES;
+use ntown_common::outline::Outline;
 use ntown_common::pb::RunState;
-use ntown_common::spec::{RunSpec, state_name};
+use ntown_common::spec::state_name;
 use ntown_common::text::printable;
 use tracing::info;
 
@@ -15,7 +16,7 @@ use crate::model::{Change, PartKey, RunHeader, RunId, RunStatus};
 
 /// What a valid submission comes to.
 enum Submission {
-    New(RunSpec),
+    New(Outline),
     Repeated(RunId),
 }
 
@@ -29,11 +30,10 @@ impl Scheduler {
         self.runs.last_id += 1;
         let id = self.runs.last_id;
         (header.spec, header.name) = (spec.to_pb(), printable(&header.name));
-        header.sites = spec.domain.sites().map(|sites| sites.encoded().clone()).unwrap_or_default();
         info!(run = id, name = header.name, "run submitted: {spec}");
         self.effects.changes.push(Change::Created(id, header.clone()));
         let (encoding, backlog) =
-            (spec.algorithm().profile().encoding, Backlog::new(&spec.sizes, Vec::new()));
+            (spec.forecast().profile().encoding, Backlog::new(&spec.sizes, Vec::new()));
         let status = RunStatus { encoding, ..Default::default() };
         self.runs.by_id.insert(id, Run { backlog, ..Run::new(header, status, spec) });
         self.set_state(id, RunState::Running, String::new())?;
@@ -41,7 +41,8 @@ impl Scheduler {
     }
 
     fn check_submission(&self, header: &RunHeader) -> Result<Submission, Refusal> {
-        let spec = header.read_spec().map_err(|error| Refusal::Invalid(format!("{error:#}")))?;
+        let spec =
+            Outline::of(&header.spec).map_err(|error| Refusal::Invalid(format!("{error:#}")))?;
         if header.name.len().max(header.request_id.len()) > MAX_NAME_BYTES {
             return Err(Refusal::Invalid(format!(
                 "a name or request id has at most {MAX_NAME_BYTES} bytes"

@@ -1,6 +1,6 @@
 //! Gives work to free threads: first a job that waits, then one from a part, then new sizes.
 
-use ntown_solver::engine::Style;
+use ntown_solver::engine::Split;
 
 use super::jobs::{Job, JobId, Work};
 use super::part::{Part, PartState};
@@ -88,10 +88,10 @@ impl Scheduler {
     }
 
     fn may_start_part(&self, run: &Run, n: u64, worker: &Worker) -> bool {
-        match run.spec.algorithm().style() {
-            Style::Sweep(_) => run.parts.len() < MAX_PARTS && self.may_transfer(),
+        match run.spec.forecast().profile().split {
+            Split::Ranges => run.parts.len() < MAX_PARTS && self.may_transfer(),
             // Each holds a thread from start to end, which limits their number.
-            Style::Search(_) => self.has_room_to_search(run, n, worker),
+            Split::Parcels => self.has_room_to_search(run, n, worker),
         }
     }
 
@@ -110,9 +110,9 @@ impl Scheduler {
             let run = self.runs.by_id.get(&lease.run)?;
             let part = run.parts.get(&lease.job.first_size)?;
             let is_search = matches!(part.state, PartState::Search(_));
-            is_search.then(|| run.spec.algorithm().memory(part.sizes.last).task)
+            is_search.then(|| run.spec.forecast().memory(part.sizes.last).task)
         };
-        let needed = run.spec.algorithm().memory(n).task;
+        let needed = run.spec.forecast().memory(n).task;
         worker.leases.iter().filter_map(held).sum::<u64>() + needed <= worker.info.memory
     }
 

@@ -66,8 +66,8 @@ pub enum Setback {
     Damaged(String),
     /// The disk cannot serve it now, and may later.
     Blocked(String),
-    /// Its output cannot be stored, and waiting would not help.
-    Unwritable(String),
+    /// The disk cannot serve it, and waiting would not help.
+    Hopeless(String),
 }
 
 /// What became of an event.

@@ -51,6 +51,7 @@ use crate::model::{Change, LeaseId, RunId};
 use event::OrBroken;
 pub use event::{Action, Broken, Effects, Event, Outcome, Refusal, Setback};
 use leases::{Lease, Leases};
+pub use progress::Standing;
 pub use reports::{Assignment, Report};
 use run::Run;
 pub use tuning::Config;

@@ -4,16 +4,15 @@
 
 use std::collections::BTreeSet;
 
+use ntown_common::outline::Outline;
 use ntown_common::report::BestCosts;
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
 use ntown_solver::Objective;
-use ntown_solver::engine::{Leaders, Style};
+use ntown_solver::engine::{Leaders, Split};
 
 use super::pool::Pool;
 use super::sweep::Sweep;
 use super::{Broken, Ids};
-use crate::layout::read_leaders;
 use crate::model::{Change, PackId, PartHeader, PartKey, StoredPart};
 
 pub(super) struct Part {
@@ -37,14 +36,14 @@ impl Part {
     pub(super) fn start(
         key: PartKey,
         sizes: Span,
-        spec: &RunSpec,
+        spec: &Outline,
         ids: &mut Ids,
         changes: &mut Vec<Change>,
     ) -> Part {
         changes.push(Change::Part(key, PartHeader { last_size: sizes.last, layer: 0 }));
-        let state = match spec.algorithm().style() {
-            Style::Sweep(_) => PartState::Sweep(Sweep::start(ids.fresh())),
-            Style::Search(_) => PartState::Search(Pool::start(key, ids, changes)),
+        let state = match spec.forecast().profile().split {
+            Split::Ranges => PartState::Sweep(Sweep::start(ids.fresh())),
+            Split::Parcels => PartState::Search(Pool::start(key, ids, changes)),
         };
         Part { sizes, state, leaders: Leaders::default(), work_seconds: 0.0, restarts: 0 }
     }
@@ -52,17 +51,17 @@ impl Part {
     /// Continues a stored part. `None` if it is not whole.
     pub(super) fn resume(
         sizes: Span,
-        spec: &RunSpec,
-        stored: StoredPart,
+        spec: &Outline,
+        mut stored: StoredPart,
         pack: PackId,
     ) -> Option<Part> {
-        let leaders = read_leaders(&stored.leaders, spec).ok()?;
-        let state = match spec.algorithm().style() {
-            Style::Sweep(method) => {
-                let effort = |key| method.effort(sizes.last, key);
+        let leaders = stored.leaders.take()?;
+        let state = match spec.forecast().profile().split {
+            Split::Ranges => {
+                let effort = |key| spec.forecast().effort(sizes.last, key);
                 PartState::Sweep(Sweep::resume(stored, pack, &effort)?)
             }
-            Style::Search(_) => PartState::Search(Pool::resume(stored.parcels, pack)?),
+            Split::Parcels => PartState::Search(Pool::resume(stored.parcels, pack)?),
         };
         Some(Part { sizes, state, leaders, work_seconds: 0.0, restarts: 0 })
     }

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, RunState};
 use ntown_common::report::cost_to_pb;
-use ntown_common::row::Candidate;
-use ntown_common::spec::RunSpec;
-use ntown_solver::engine::{Outlook, Style};
+use ntown_solver::engine::{Leaders, Outlook};
 use tracing::{info, warn};
 
 use super::jobs::Work;
@@ -23,6 +22,14 @@ const LOG_SECONDS: [f64; 2] = [2.0, 30.0];
 const RATE_SECONDS: f64 = 5.0;
 /// However long a size has taken, at least this share of that time is taken to be left.
 const LEAST_LEFT: f64 = 0.1;
+
+/// What is known of a size that is not settled.
+pub struct Standing {
+    pub n: u64,
+    /// A proven lower bound.
+    pub bound_x3: u128,
+    pub leaders: Leaders,
+}
 
 #[derive(Default)]
 pub(super) struct Meter {
@@ -53,7 +60,7 @@ impl Scheduler {
         self.runs.by_id.keys().copied().collect()
     }
 
-    pub(crate) fn spec(&self, id: RunId) -> Option<Arc<RunSpec>> {
+    pub(crate) fn spec(&self, id: RunId) -> Option<Arc<Outline>> {
         self.runs.by_id.get(&id).map(|run| run.spec.clone())
     }
 
@@ -88,14 +95,9 @@ impl Scheduler {
         })
     }
 
-    pub(crate) fn candidates(&self, id: RunId) -> Option<Vec<Candidate>> {
+    pub(crate) fn standings(&self, id: RunId) -> Option<Vec<Standing>> {
         let run = self.runs.by_id.get(&id)?;
-        let candidate = |part: &Part| {
-            let (set, best) = (&run.spec.domain.sites()?.set, part.leaders.all().next());
-            let chosen = best.and_then(|best| set.first_of(best).ok()).unwrap_or_default();
-            Some(Candidate { n: part.sizes.last, bound_x3: run.outlook_of(part).bound_x3, chosen })
-        };
-        Some(run.parts.values().filter_map(candidate).collect())
+        Some(run.parts.values().map(|part| run.standing_of(part)).collect())
     }
 
     pub(crate) fn describe_workers(&self) -> Vec<pb::Worker> {
@@ -127,8 +129,8 @@ impl Scheduler {
             }
             None => format!(
                 "waiting for a worker whose build has encoding {} of {}",
-                run.spec.algorithm().profile().encoding,
-                run.spec.algorithm().profile().name
+                run.spec.forecast().profile().encoding,
+                run.spec.forecast().profile().name
             ),
         })
     }
@@ -191,6 +193,11 @@ impl Scheduler {
 }
 
 impl Run {
+    fn standing_of(&self, part: &Part) -> Standing {
+        let bound_x3 = self.outlook_of(part).bound_x3;
+        Standing { n: part.sizes.last, bound_x3, leaders: part.leaders.clone() }
+    }
+
     /// The open boxes of a search, and a lower bound on its optimum. A sweep has neither.
     fn outlook_of(&self, part: &Part) -> Outlook {
         let PartState::Search(pool) = &part.state else { return Outlook::default() };
@@ -227,10 +234,7 @@ impl Run {
                 let Outlook { bound_x3, boxes } = self.outlook_of(part);
                 let (index, pieces) =
                     (pool.stage().unwrap_or(0), pool.all().flat_map(|it| &it.pieces));
-                let phase = match self.spec.algorithm().style() {
-                    Style::Search(search) => search.phase(index).into(),
-                    Style::Sweep(_) => String::new(),
-                };
+                let phase = self.spec.forecast().phase(index).into();
                 let bound_x3 = cost_to_pb(Some(bound_x3).filter(|&it| it > 0));
                 (
                     pb::Layer { n, index, states: boxes, bytes: pieces.map(|it| it.length).sum() },

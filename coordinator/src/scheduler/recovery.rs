@@ -1,8 +1,9 @@
 //! Takes up the runs of a store. A part that cannot go on where it stood starts again.
 
+use ntown_common::outline::Outline;
 use ntown_common::pb::RunState;
 use ntown_common::span::Span;
-use ntown_common::spec::{RunSpec, state_name};
+use ntown_common::spec::state_name;
 use tracing::{info, warn};
 
 use super::backlog::Backlog;
@@ -15,7 +16,7 @@ impl Scheduler {
     pub(super) fn recover(&mut self, stored: Recovered) -> Result<Outcome, Broken> {
         self.runs.last_id = stored.last_run;
         for (id, run) in stored.runs {
-            match run.header.read_spec() {
+            match Outline::of(&run.header.spec) {
                 Ok(spec) => self.recover_run(id, run, spec)?,
                 Err(error) => {
                     let cause = format!("cannot read run {id}: {error:#}");
@@ -26,8 +27,8 @@ impl Scheduler {
         Ok(Outcome::Done)
     }
 
-    fn recover_run(&mut self, id: RunId, stored: StoredRun, spec: RunSpec) -> Result<(), Broken> {
-        let encoding = spec.algorithm().profile().encoding;
+    fn recover_run(&mut self, id: RunId, stored: StoredRun, spec: Outline) -> Result<(), Broken> {
+        let encoding = spec.forecast().profile().encoding;
         let mut run = Run::new(stored.header, stored.status, spec);
         let same_encoding = std::mem::replace(&mut run.status.encoding, encoding) == encoding;
         for (first_size, part) in stored.parts {

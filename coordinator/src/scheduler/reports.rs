@@ -4,11 +4,11 @@
 
 use std::sync::Arc;
 
+use ntown_common::outline::Outline;
 use ntown_common::pb::{self, ParcelRole, RunState, coordinator_message::Kind};
 use ntown_common::report::cost_to_pb;
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
-use ntown_solver::engine::{Leaders, Outlook, Style};
+use ntown_solver::engine::{Leaders, Outlook};
 use tracing::{debug, info};
 
 use super::jobs::{JobId, Trouble, Work};
@@ -22,7 +22,7 @@ use crate::model::{
 
 /// What a lease may report.
 pub struct Assignment {
-    pub spec: Arc<RunSpec>,
+    pub spec: Arc<Outline>,
     /// Its solutions are for the run's sizes in this window.
     pub sizes: Span,
     /// Where its bulk data goes. `None` if it has none to report.
@@ -43,7 +43,7 @@ pub struct Report {
 
 impl Report {
     /// Why it cannot be the report of this work, if so.
-    fn misfit(&self, work: &Work, spec: &RunSpec) -> Option<&'static str> {
+    fn misfit(&self, work: &Work, spec: &Outline) -> Option<&'static str> {
         let kept = self.parcels.iter().filter(|(role, _)| *role == ParcelRole::Kept).count();
         let fits = match work {
             Work::Batch { sizes, .. } if !answers_all(spec, *sizes, &self.leaders) => {
@@ -60,7 +60,7 @@ impl Report {
 }
 
 /// Every leader is for a size and objective that is asked for, so it is enough to count them.
-fn answers_all(spec: &RunSpec, sizes: Span, leaders: &Leaders) -> bool {
+fn answers_all(spec: &Outline, sizes: Span, leaders: &Leaders) -> bool {
     leaders.all().len() as u64 == spec.results_within(sizes)
 }
 
@@ -201,11 +201,8 @@ impl Scheduler {
         } else if sweep.output.is_empty() {
             return self.settle_part(key);
         }
-        let Style::Sweep(method) = spec.algorithm().style() else {
-            return Err(Broken("a search has a range"));
-        };
         changes.extend(sweep.index.checked_sub(1).map(|old| Change::DropRanges(key, old)));
-        let unused = sweep.advance(self.ids.fresh(), &|key| method.effort(n, key));
+        let unused = sweep.advance(self.ids.fresh(), &|key| spec.forecast().effort(n, key));
         changes.extend(unused.into_iter().map(Change::FreePack));
         let (layer, states, bytes) = (sweep.index, sweep.layer.states, sweep.layer.bytes);
         changes.push(Change::Part(key, PartHeader { last_size: n, layer }));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ntown_common::spec::RunSpec;
+use ntown_common::outline::Outline;
 
 use super::backlog::Backlog;
 use super::jobs::{Jobs, Work};
@@ -16,7 +16,7 @@ use crate::model::{RunHeader, RunStatus};
 pub(super) struct Run {
     pub header: RunHeader,
     pub status: RunStatus,
-    pub spec: Arc<RunSpec>,
+    pub spec: Arc<Outline>,
     pub backlog: Backlog,
     /// By first size.
     pub parts: BTreeMap<u64, Part>,
@@ -29,7 +29,7 @@ pub(super) struct Run {
 
 impl Run {
     /// With an empty backlog.
-    pub(super) fn new(header: RunHeader, status: RunStatus, spec: RunSpec) -> Run {
+    pub(super) fn new(header: RunHeader, status: RunStatus, spec: Outline) -> Run {
         Run {
             header,
             status,
@@ -53,19 +53,19 @@ impl Run {
 
     /// What a worker needs for the largest size.
     pub(super) fn least_memory(&self) -> u64 {
-        self.spec.algorithm().memory(self.spec.sizes.largest()).least()
+        self.spec.forecast().memory(self.spec.sizes.largest()).least()
     }
 
     /// Whether a worker with this `memory` can solve size `n` in one task.
     pub(super) fn fits_whole(&self, n: u64, memory: u64) -> bool {
-        self.spec.algorithm().memory(n).whole(self.spec.objectives.len()) <= memory
+        self.spec.forecast().memory(n).whole(self.spec.objectives.len()) <= memory
     }
 
     /// How many more jobs a part can use at once.
     pub(super) fn room_in(&self, part: &Part) -> usize {
         let jobs = self.jobs.of_part(part.sizes.first);
         let busy = jobs.filter(|(_, job)| !matches!(job.work, Work::Prepare)).count();
-        self.spec.algorithm().most_tasks(part.sizes.last).max(1).saturating_sub(busy)
+        self.spec.forecast().most_tasks(part.sizes.last).max(1).saturating_sub(busy)
     }
 
     /// The parts from which a job can be cut now.

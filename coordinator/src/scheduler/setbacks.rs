@@ -44,7 +44,7 @@ impl Scheduler {
                 self.retry(&lease)?;
                 self.blocked = Some(cause);
             }
-            Setback::Unwritable(cause) => self.fail_run(key.run, cause)?,
+            Setback::Hopeless(cause) => self.fail_run(key.run, cause)?,
         }
         Ok(Outcome::Done)
     }

@@ -63,16 +63,15 @@ pub(super) enum Opening {
 impl Run {
     /// What size `n` is expected to take on one thread.
     pub(super) fn seconds_for(&self, n: u64) -> f64 {
-        self.speed.of_batches.seconds(self.spec.algorithm().seconds(n))
+        self.speed.of_batches.seconds(self.spec.forecast().seconds(n))
     }
 
     /// For a worker with this `memory`, in a cluster of this many `threads`.
     pub(super) fn opening(&self, config: &Config, threads: usize, memory: u64) -> Option<Opening> {
-        let (algorithm, task, threads) =
-            (self.spec.algorithm(), config.task_seconds, threads as f64);
+        let (forecast, task, threads) = (self.spec.forecast(), config.task_seconds, threads as f64);
         let mut sizes = self.backlog.smallest(&self.spec.sizes);
         let first = sizes.next()?;
-        let (mut last, passes) = match algorithm.profile().answers_smaller {
+        let (mut last, passes) = match forecast.profile().answers_smaller {
             true => (sizes.by_ref().last().unwrap_or(first), 1),
             false => (first, self.backlog.count()),
         };
@@ -81,15 +80,15 @@ impl Run {
         // Spreading costs transport, so it is only for a size that would keep others waiting.
         let is_short = seconds <= task * if threads > 1.0 { SHORTEST_PART } else { 1.0 }
             || seconds <= share.min(LONGEST_WHOLE_SIZE * task);
-        if !is_short || !algorithm.is_foreseeable() || !self.fits_whole(last, memory) {
+        if !is_short || !forecast.is_foreseeable() || !self.fits_whole(last, memory) {
             return Some(Opening::Part(Span::new(first, last)));
         }
         let shortest =
             task * (TASK_OVERHEAD * threads).clamp(SHORTEST_TASK, LONGEST_SHORTEST_BATCH);
         let budget = share.clamp(shortest, (BATCH_SPREAD * shortest).max(task / 2.0));
-        let mut predicted = algorithm.seconds(last);
+        let mut predicted = forecast.seconds(last);
         for n in sizes.take(MAX_BATCH_SIZES - 1) {
-            let more = predicted + algorithm.seconds(n);
+            let more = predicted + forecast.seconds(n);
             if self.speed.of_batches.seconds(more) > budget || !self.fits_whole(n, memory) {
                 break;
             }
@@ -100,7 +99,7 @@ impl Run {
 
     /// How many of the cluster's `threads` one part can count on.
     pub(super) fn threads_for(&self, part: &Part, threads: usize) -> usize {
-        let most = self.spec.algorithm().most_tasks(part.sizes.last);
+        let most = self.spec.forecast().most_tasks(part.sizes.last);
         threads.div_ceil(self.parts.len().max(1)).min(most).max(1)
     }
 
@@ -114,7 +113,7 @@ impl Run {
 
     /// The most input for a range of size `n`, such that each thread of `worker` can hold one.
     pub(super) fn range_bytes(&self, n: u64, worker: &pb::Worker) -> u64 {
-        let memory = self.spec.algorithm().memory(n);
+        let memory = self.spec.forecast().memory(n);
         let shared = worker.memory.saturating_sub(memory.preparation);
         let room = (shared / u64::from(worker.threads)).saturating_sub(memory.task);
         (room / (memory.per_input_byte + BUFFERS_PER_INPUT_BYTE))

@@ -35,7 +35,7 @@ impl Scheduler {
         }
         // Twice its share, since the other parts may end first.
         let share = 2 * self.workers.all().len() / run.parts.len() + 1;
-        let wanted = share.min(run.spec.algorithm().most_tasks(part.sizes.last));
+        let wanted = share.min(run.spec.forecast().most_tasks(part.sizes.last));
         // Those that are involved may be busy elsewhere, or stuck.
         let is_held_up = run.jobs.of_part(first_size).all(|(_, job)| job.leases().is_empty());
         let more = wanted.saturating_sub(involved.len()).max(is_held_up.into());

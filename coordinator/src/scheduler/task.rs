@@ -49,7 +49,7 @@ impl Scheduler {
         let input_bytes = input.iter().map(|place| place.length).sum();
         let inline = input_bytes <= INLINE_INPUT_BYTES && input.iter().all(|place| place.pack == 0);
         let mut task = pb::Task {
-            encoding: run.spec.algorithm().profile().encoding,
+            encoding: run.spec.forecast().profile().encoding,
             last_key: u64::MAX,
             input_chunks: input.len() as u64,
             input_bytes,

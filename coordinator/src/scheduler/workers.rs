@@ -26,7 +26,7 @@ pub(super) struct Worker {
 
 impl Worker {
     pub(super) fn can_do(&self, run: &Run) -> bool {
-        let profile = run.spec.algorithm().profile();
+        let profile = run.spec.forecast().profile();
         self.encodings.get(profile.name) == Some(&profile.encoding)
             && self.info.memory >= run.least_memory()
     }

@@ -85,14 +85,20 @@ impl Coordinator for Clients {
             let advice = "use a newer ntown, or set knows_sites";
             return Err(Status::failed_precondition(format!("run {run} is on sites: {advice}")));
         }
-        Ok(stream(64, async move |feed| {
+        Ok(stream(16, async move |feed| {
+            let opener = engine.clone();
+            let spec = Arc::new(blocking(move || opener.spec(run)).await??);
             loop {
                 let engine = engine.clone();
-                let read = move || engine.results(run, from_n, with_shapes);
-                let Some((rows, next_n)) = blocking(read).await?? else { return Ok(()) };
-                for message in rows.iter().flat_map(Row::to_messages) {
-                    feed.send(message).await?;
-                }
+                let own = spec.clone();
+                let read = move || engine.results(run, &own, from_n);
+                let Some((leaders, next_n)) = blocking(read).await?? else { return Ok(()) };
+                let spec = spec.clone();
+                let messages = leaders.into_all().flat_map(move |leader| {
+                    Row::messages(&spec.domain, &leader, with_shapes)
+                        .unwrap_or_else(|error| Box::new(std::iter::once(Err(error))))
+                });
+                feed.send_all(messages).await?;
                 from_n = next_n;
             }
         }))

@@ -35,6 +35,7 @@ pub use metrics::serve_metrics;
 
 /// No real message is a quarter of this.
 const MAX_MESSAGE_BYTES: usize = 4 << 20;
+const READ_AHEAD_BYTES: usize = 1 << 20;
 
 /// Checks the settings, and returns the server. It runs until it is dropped.
 pub async fn server(
@@ -93,6 +94,39 @@ impl<T> Feed<T> {
     async fn send(&self, item: T) -> Result<(), Status> {
         self.0.send(Ok(item)).await.map_err(|_| Status::cancelled("the reader has gone"))
     }
+}
+
+impl<T: prost::Message + 'static> Feed<T> {
+    /// Sends items that come from the disk. They are read a little ahead, on a thread that may block.
+    async fn send_all(
+        &self,
+        mut items: impl Iterator<Item = Result<T>> + Send + 'static,
+    ) -> Result<(), Status> {
+        loop {
+            let read = move || (read_ahead(&mut items), items);
+            let group;
+            (group, items) = blocking(read).await?;
+            let group = group.map_err(|error| Status::data_loss(format!("{error:#}")))?;
+            if group.is_empty() {
+                return Ok(());
+            }
+            for item in group {
+                self.send(item).await?;
+            }
+        }
+    }
+}
+
+fn read_ahead<T: prost::Message>(items: &mut impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut group = Vec::new();
+    let mut bytes = 0;
+    while bytes < READ_AHEAD_BYTES
+        && let Some(item) = items.next().transpose()?
+    {
+        bytes += item.encoded_len();
+        group.push(item);
+    }
+    Ok(group)
 }
 
 /// Answers with what `produce` feeds, at most `depth` items ahead of the reader.

@@ -1,13 +1,15 @@
 //! The `Sites` service.
 
+use std::io::Write;
 use std::sync::Arc;
 
 use ntown_common::pb::{self, sites_server};
-use ntown_common::sites::{Arriving, Sites};
+use ntown_common::sites::Arriving;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::{Stream, blocking, stream};
 use crate::Engine;
+use crate::library::cannot_store;
 
 pub(super) struct SiteCalls(pub Arc<Engine>);
 
@@ -24,18 +26,31 @@ impl sites_server::Sites for SiteCalls {
         &self,
         request: Request<Streaming<pb::SubmitSitesRequest>>,
     ) -> Result<Response<pb::Run>, Status> {
-        let (mut pieces, mut request, mut given) =
-            (request.into_inner(), None, Arriving::default());
-        while let Some(piece) = pieces.message().await? {
-            request = request.or(piece.request);
-            given.extend(piece.sites).map_err(invalid)?;
-        }
-        let request: pb::SubmitRequest = request.unwrap_or_default();
+        let mut pieces = request.into_inner();
+        let first = pieces.message().await?.unwrap_or_default();
+        let request = first.request.unwrap_or_default();
         let missing = || Status::invalid_argument("the first message has no extended_spec");
         let spec = request.extended_spec.clone().ok_or_else(missing)?;
-        // The count in the spec tells a whole upload from one that was cut off.
-        let sites = blocking(move || Sites::of_run(given.sites, &spec)).await?.map_err(invalid)?;
-        Ok(Response::new(self.0.submit(request, Some(&sites)).await?))
+        let expected = spec.sites.as_ref().map(|info| info.digest.clone()).unwrap_or_default();
+        let engine = self.0.clone();
+        let mut draft = blocking(move || engine.library.draft(&expected)).await??;
+        let mut arriving = Arriving::default();
+        let mut next = Some(first.sites);
+        while let Some(sites) = next {
+            let bytes = arriving.encode(&sites).map_err(invalid)?;
+            let write = move || draft.write_all(&bytes).map(|()| draft).map_err(cannot_store);
+            draft = blocking(write).await??;
+            next = pieces.message().await?.map(|piece| piece.sites);
+        }
+        let engine = self.0.clone();
+        let accept = move || {
+            if arriving.is_unsorted {
+                draft = engine.library.sort(draft, &spec)?;
+            }
+            engine.library.accept(draft, &spec)
+        };
+        let deposit = blocking(accept).await??;
+        Ok(Response::new(self.0.submit(request, Some(&deposit)).await?))
     }
 
     async fn list(
@@ -44,20 +59,19 @@ impl sites_server::Sites for SiteCalls {
     ) -> Result<Response<Self::ListStream>, Status> {
         let id = request.get_ref().run;
         let missing = || Status::failed_precondition(format!("run {id} has no sites"));
-        let sites = self.0.spec(id)?.domain.sites().cloned().ok_or_else(missing)?;
-        Ok(stream(4, async move |feed| {
-            for sites in sites.in_messages() {
-                feed.send(pb::SiteList { sites }).await?;
-            }
-            Ok(())
-        }))
+        let engine = self.0.clone();
+        let spec = blocking(move || engine.spec(id)).await??;
+        let sites = spec.domain.sites().cloned().ok_or_else(missing)?;
+        let lists = sites.in_messages().map(|sites| Ok(pb::SiteList { sites: sites? }));
+        Ok(stream(4, async move |feed| feed.send_all(lists).await))
     }
 
     async fn candidates(
         &self,
         request: Request<pb::RunRequest>,
     ) -> Result<Response<Self::CandidatesStream>, Status> {
-        let candidates = self.0.candidates(request.get_ref().run)?;
+        let engine = self.0.clone();
+        let candidates = blocking(move || engine.candidates(request.get_ref().run)).await??;
         Ok(stream(4, async move |feed| {
             for candidate in candidates {
                 for message in candidate.to_messages() {

@@ -73,7 +73,13 @@ impl work_server::Work for Work {
         request: Request<pb::FetchRequest>,
     ) -> Result<Response<Self::FetchStream>, Status> {
         let (engine, lease) = (self.0.clone(), request.get_ref().lease);
-        let input = engine.input(request.into_inner())?;
+        if request.get_ref().sites {
+            let sites = blocking(move || engine.sites_for(lease)).await??;
+            let pieces = sites.attachment().pieces();
+            let read = move |piece| Ok(pb::Chunk { data: sites.attachment().read(piece)? });
+            return Ok(stream(READ_AHEAD, async move |feed| feed.send_all(pieces.map(read)).await));
+        }
+        let input = engine.input(lease)?;
         Ok(stream(READ_AHEAD, async move |feed| {
             for group in input.chunks(READ_AHEAD) {
                 let (engine, group) = (engine.clone(), group.to_vec());

@@ -10,10 +10,11 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::seal::SEAL;
 
+pub(super) const ATTACHMENTS: &str = "attachments";
 pub(super) const CHUNKS: &str = "chunks";
 /// The database is in the folder of this name and a number.
 pub(super) const RECORDS: &str = "records-";
-pub(super) const FORMAT_VERSION: u64 = 3;
+pub(super) const FORMAT_VERSION: u64 = 4;
 const FORMAT_PREFIX: &str = "ntown store ";
 const FORMAT: &str = "format";
 /// Becomes the format file once a store is whole.
@@ -103,7 +104,7 @@ fn format_of(path: &Path) -> Result<Option<u64>> {
             path.display()
         );
         is_empty &= ["lost+found", LOCK, DRAFT].contains(&name.as_str())
-            || half_made && (name.starts_with(RECORDS) || name == SEAL);
+            || half_made && (name.starts_with(RECORDS) || name == SEAL || name == ATTACHMENTS);
     }
     ensure!(is_empty, "it is neither empty nor an ntown store. Give a new or empty folder");
     Ok(None)
@@ -138,4 +139,10 @@ pub(super) fn size_of(path: &Path) -> u64 {
         )
     };
     fs::read_dir(path).into_iter().flatten().flatten().filter_map(size).sum()
+}
+
+/// The room on the disk of `path`. Where that cannot be asked for, a write itself will tell.
+pub(super) fn free_bytes(path: &Path) -> u64 {
+    let disk = rustix::fs::statvfs(path).ok().filter(|disk| disk.f_blocks > 0);
+    disk.map_or(u64::MAX, |disk| disk.f_bavail.saturating_mul(disk.f_frsize))
 }

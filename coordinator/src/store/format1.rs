@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use ntown_common::spec::RunSpec;
+use ntown_common::outline::Outline;
 
 use super::layout::{self, IDENTITY, Write};
 use super::piece::{self, BARE};
@@ -57,8 +57,8 @@ pub(super) fn convert(
 
 fn check_runs(recovered: &Recovered) -> Result<()> {
     for (id, run) in &recovered.runs {
-        let spec = RunSpec::from_pb(Some(&run.header.spec))
-            .with_context(|| format!("run {id} is unreadable"))?;
+        let spec =
+            Outline::of(&run.header.spec).with_context(|| format!("run {id} is unreadable"))?;
         let settled: u64 = run.settled.iter().map(|&window| spec.sizes.count_within(window)).sum();
         ensure!(
             *id <= recovered.last_run && settled == run.status.settled,

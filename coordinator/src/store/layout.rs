@@ -75,6 +75,10 @@ pub fn read_leaders(value: &[u8], spec: &RunSpec) -> Result<Leaders> {
     Ok(leaders)
 }
 
+pub(super) fn header(run: RunId, header: &RunHeader) -> Write {
+    Write { key: run_key(run, &[b"h"]), value: Some(header.encode_to_vec()) }
+}
+
 pub(super) fn last_run(run: RunId) -> Write {
     Write { key: LAST_RUN.into(), value: Some(run.to_be_bytes().into()) }
 }
@@ -92,7 +96,7 @@ pub fn writes(change: &Change) -> Vec<Write> {
     let clear = |key| Write { key, value: None };
     vec![match change {
         Change::Created(run, header) => {
-            return vec![last_run(*run), put(run_key(*run, &[b"h"]), header.encode_to_vec())];
+            return vec![last_run(*run), self::header(*run, header)];
         }
         Change::Status(run, status) => put(run_key(*run, &[b"s"]), status.encode_to_vec()),
         Change::Part(part, header) => put(part_key(part, &[b"h"]), header.encode_to_vec()),
@@ -134,7 +138,7 @@ pub fn load(store: &mut Recovered, key: &[u8], value: &[u8]) -> Result<()> {
             let (first_size, rest) = number(rest)?;
             let part = run.parts.entry(first_size).or_default();
             match *rest {
-                [b'b'] => part.leaders = value.into(),
+                [b'b'] => part.solutions = value.into(),
                 [b'q', ..] => part.parcels.push(ParcelRef::decode(value)?),
                 [b'h'] => part.header = PartHeader::decode(value)?,
                 [b'o', a, b, c, d, ..] => part

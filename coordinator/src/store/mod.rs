@@ -1,8 +1,10 @@
 //! The store: records in sled, and bulk chunks in files beside it. docs/storage.md has the format.
 
+mod attachments;
 mod database;
 mod folder;
 mod format1;
+mod format3;
 mod generation;
 pub mod layout;
 mod opening;
@@ -25,6 +27,7 @@ use ntown_common::spec::RunSpec;
 use ntown_solver::engine::Leaders;
 
 use crate::model::{Change, Recovered, RunId};
+pub use attachments::{Attachments, Claim, Draft};
 use folder::Folder;
 pub use packs::{Pack, Packs, ReadError};
 pub use salvage::{Salvaged, SalvagedRun, salvage};
@@ -49,6 +52,8 @@ pub struct Store {
     /// Random, and fixed for the life of the data folder.
     pub id: u64,
     pub packs: Arc<Packs>,
+    /// Only a data folder has files of them.
+    pub attachments: Option<Arc<Attachments>>,
     pub writer: Writer,
     ledger: SharedLedger,
     folder: Option<PathBuf>,
@@ -71,8 +76,13 @@ impl Store {
                 (0, packs.clone(), Arc::new(RwLock::new(Scratch::new(packs))), Recovered::default())
             }
         };
-        let writer = Writer::start(ledger.clone(), packs.clone(), &recovered)?;
-        Ok((Store { id, packs, writer, ledger, folder: path.map(Path::to_owned) }, recovered))
+        let attachments = path.map(|path| Attachments::open(path, &recovered)).transpose();
+        let attachments = attachments.context("cannot use the folder of attachments")?;
+        let writer = Writer::start(ledger.clone(), packs.clone(), attachments.clone(), &recovered)?;
+        Ok((
+            Store { id, packs, attachments, writer, ledger, folder: path.map(Path::to_owned) },
+            recovered,
+        ))
     }
 
     /// The first stored batch of a run's results that reaches size `from_n`, with costs checked.

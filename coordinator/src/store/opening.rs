@@ -10,12 +10,12 @@ use anyhow::{Context, Error, Result, anyhow, ensure};
 
 use super::database::Database;
 use super::folder::{self, FORMAT_VERSION, Folder};
-use super::format1;
 use super::generation::{self, Draft};
 use super::layout::Write;
 use super::records::Records;
 use super::seal::{Seal, Tally};
 use super::tree::Tree;
+use super::{Ledger, format1, format3};
 use crate::model::Recovered;
 
 pub(super) fn open(folder: Folder, cache_bytes: u64) -> Result<(Database, Recovered)> {
@@ -28,17 +28,23 @@ pub(super) fn open(folder: Folder, cache_bytes: u64) -> Result<(Database, Recove
         true if generation::remove_drafts(&folder.path)? > 0 => checked_copy(&folder, cache_bytes),
         _ => Err(error),
     });
-    let (draft, records, recovered) = copy.map_err(|error| advise(error, &folder.path))?;
+    let (draft, mut records, mut recovered) = copy.map_err(|error| advise(error, &folder.path))?;
+    let has_moved_sites = format3::convert(&folder.path, &mut records, &mut recovered)
+        .map_err(|error| advise(error, &folder.path))?;
     if folder.format == Some(1) {
         // Until the draft is complete, this seal lets the next start take up the old records again.
         let unsealed = Tally { identity: records.tally.identity, ..Tally::default() };
         Seal::open(&folder.path)?.write_both(&unsealed)?;
     }
     if folder.format != Some(FORMAT_VERSION) {
-        // From here on older releases refuse the folder. They would take a run on sites for a town.
+        // From here on older releases refuse the folder. They would misread its runs on sites.
         folder.write_format()?;
     }
-    Ok((Database::adopt(folder, draft, records, cache_bytes)?, recovered))
+    let mut database = Database::adopt(folder, draft, records, cache_bytes)?;
+    if has_moved_sites {
+        database.tidy()?;
+    }
+    Ok((database, recovered))
 }
 
 /// Makes a store of these records in a new folder. It is no store until it has them all.

@@ -21,7 +21,7 @@ use crate::model::{PackId, Place};
 /// The longest chunk that goes into sled, and the most of them in all.
 const DURABLE_INLINE: (u64, u64) = (1 << 10, 4 << 20);
 /// Chunks stop at this much free space, which leaves the records room to go on.
-const RESERVE_BYTES: u64 = 16 << 20;
+pub(super) const RESERVE_BYTES: u64 = 16 << 20;
 /// The records stop here. sled does not recover from a full disk without a restart.
 const RECORDS_RESERVE_BYTES: u64 = 4 << 20;
 /// A writer this far ahead of the disk waits for it.
@@ -234,12 +234,7 @@ impl Packs {
     }
 
     fn check_room(&self, needed: u64) -> io::Result<()> {
-        // Where free space cannot be asked for, the write itself will tell.
-        let free = rustix::fs::statvfs(&self.folder)
-            .ok()
-            .filter(|disk| disk.f_blocks > 0)
-            .map_or(u64::MAX, |disk| disk.f_bavail.saturating_mul(disk.f_frsize));
-        if free >= needed {
+        if folder::free_bytes(&self.folder) >= needed {
             return Ok(());
         }
         let message = format!(

@@ -1,12 +1,16 @@
 //! Salvage: a new store made of what is readable in a damaged one, which is left as it is.
 //!
-//! A run is kept if its header is found. Its status is made to agree with the results that pass
+//! A run is kept if its header and its attachment are found. Its status is made to agree with the results that pass
 //! their checks. Searches under way are dropped: an old range cannot be told from a current one.
 
+use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use ntown_common::attachment::{Attachment, Digest};
+use ntown_common::outline::Outline;
 use ntown_common::pb::RunState;
+use ntown_common::sites::Sites;
 use ntown_common::span::Span;
 use ntown_common::spec::RunSpec;
 
@@ -14,8 +18,8 @@ use super::folder::{self, Folder};
 use super::layout::{self, TALLY, Write};
 use super::remains::Remains;
 use super::seal::{Seal, Tally};
-use super::{generation, opening};
-use crate::model::{Change, Recovered, RunId, StoredRun};
+use super::{attachments, format3, generation, opening};
+use crate::model::{Change, Recovered, RunHeader, RunId, StoredRun};
 
 /// Without a whole seal, later run ids may have been given out. This many are skipped.
 const UNKNOWN_RUNS: u64 = 1_000_000;
@@ -76,8 +80,16 @@ pub fn salvage(old: &Path, new: &Path) -> Result<Salvaged> {
     let removed: Vec<_> =
         remains.under(layout::REMOVED).filter_map(|(key, _)| layout::removed_run(key)).collect();
     let (mut runs, mut writes) = (Vec::new(), Vec::new());
-    for (id, run) in found.runs.into_iter().filter(|(id, _)| removed.binary_search(id).is_err()) {
-        runs.extend(rebuild(id, run, &remains, &mut writes));
+    for (id, mut run) in found.runs.into_iter().filter(|(id, _)| removed.binary_search(id).is_err())
+    {
+        let Ok(spec) = read_spec(&mut run.header, old) else { continue };
+        if let Some(sites) = spec.domain.sites()
+            && !attachments::path_of(new, &sites.info.digest).exists()
+        {
+            attachments::add(new, &sites.info.digest, sites.attachment())
+                .with_context(|| format!("cannot write the new store in {}", new.display()))?;
+        }
+        runs.push(rebuild(id, run, &spec, &remains, &mut writes));
     }
     let known = runs.iter().map(|run| run.id).chain(removed.iter().copied());
     let mut known: Vec<_> = known.map(|id| Span::new(id, id)).collect();
@@ -94,18 +106,29 @@ pub fn salvage(old: &Path, new: &Path) -> Result<Salvaged> {
     Ok(Salvaged { runs, gone, knows_last_run, has_last_commit, next_run })
 }
 
-/// Adds the records of a run to `writes`, unless its header is gone.
+/// Fails if the header is gone, or its attachment is.
+fn read_spec(header: &mut RunHeader, old: &Path) -> Result<RunSpec> {
+    let held = format3::take_sites(header);
+    let in_file = |digest: &Digest| {
+        let file = File::open(attachments::path_of(old, digest))?;
+        Sites::open(Attachment::in_file(file)?, &header.spec)
+    };
+    let sites = held.or_else(|| header.attachment().map(in_file)).transpose()?;
+    RunSpec::of(Outline::of(&header.spec)?, sites)
+}
+
+/// Adds the records of a run to `writes`.
 fn rebuild(
     id: RunId,
     StoredRun { header, mut status, .. }: StoredRun,
+    spec: &RunSpec,
     remains: &Remains,
     writes: &mut Vec<Write>,
-) -> Option<SalvagedRun> {
-    let spec = header.read_spec().ok()?;
+) -> SalvagedRun {
     let (sizes, mut settled, mut reached) = (spec.sizes.count(), 0, 0);
     for (key, value) in remains.under(&layout::results_keys(id, 0).0) {
         let window = layout::results_window(key).ok().filter(|window| window.first > reached);
-        if let Some(window) = window.filter(|&window| answers(&spec, window, value)) {
+        if let Some(window) = window.filter(|&window| answers(spec, window, value)) {
             (settled, reached) = (settled + spec.sizes.count_within(window), window.last);
             writes.push(Write { key: key.to_vec(), value: Some(value.to_vec()) });
         }
@@ -125,7 +148,7 @@ fn rebuild(
     let name = header.name.clone();
     let changes = [Change::Created(id, header), Change::Status(id, status)];
     writes.extend(changes.iter().flat_map(layout::writes));
-    Some(SalvagedRun { id, name, state, sizes, settled, lost })
+    SalvagedRun { id, name, state, sizes, settled, lost }
 }
 
 /// Whether a record has solutions of the right cost for all that is asked within `window`, and no

@@ -10,7 +10,7 @@ use anyhow::Result;
 use ntown_common::spec::has_ended;
 use tokio::sync::watch;
 
-use super::{Packs, SharedLedger};
+use super::{Attachments, Packs, SharedLedger};
 use crate::model::{Change, Recovered, RunId, RunStatus, packs_of};
 
 /// After a commit, changes gather for this long, unless a run changes its state.
@@ -32,6 +32,7 @@ pub struct Durable {
 pub struct Writer {
     queue: mpsc::Sender<Vec<Change>>,
     queued: AtomicU64,
+    attachments: Option<Arc<Attachments>>,
     publisher: watch::Sender<Durable>,
     pub durable: watch::Receiver<Durable>,
 }
@@ -40,18 +41,25 @@ impl Writer {
     pub(super) fn start(
         ledger: SharedLedger,
         packs: Arc<Packs>,
+        attachments: Option<Arc<Attachments>>,
         recovered: &Recovered,
     ) -> Result<Writer> {
         let statuses = recovered.runs.iter().map(|(&id, run)| (id, run.status.clone())).collect();
         let (publisher, durable) = watch::channel(Durable { statuses, ..Durable::default() });
         let (queue, groups) = mpsc::channel();
-        let thread = Thread { ledger, packs, publisher: publisher.clone(), groups };
+        let thread = Thread {
+            ledger,
+            packs,
+            attachments: attachments.clone(),
+            publisher: publisher.clone(),
+            groups,
+        };
         std::thread::Builder::new().name("store".into()).spawn(move || {
             if let Err(error) = watched(&thread.publisher, "the store", || thread.run()) {
                 fail(&thread.publisher, format!("cannot write to the store: {error:#}"));
             }
         })?;
-        Ok(Writer { queue, queued: AtomicU64::new(0), publisher, durable })
+        Ok(Writer { queue, queued: AtomicU64::new(0), attachments, publisher, durable })
     }
 
     /// Does `work`. If that panics, the store fails, and then the panic goes on.
@@ -70,6 +78,14 @@ impl Writer {
 
     /// Queues changes that belong together. Callers take turns.
     pub fn commit(&self, changes: Vec<Change>) {
+        for change in &changes {
+            if let Change::Created(run, header) = change
+                && let Some((attachments, digest)) =
+                    self.attachments.as_ref().zip(header.attachment())
+            {
+                attachments.add_user(digest, *run);
+            }
+        }
         if !changes.is_empty() {
             self.queued.fetch_add(1, SeqCst);
             // If the thread has ended, `durable` says why.
@@ -115,6 +131,7 @@ fn watched<T>(publisher: &watch::Sender<Durable>, part: &str, work: impl FnOnce(
 struct Thread {
     ledger: SharedLedger,
     packs: Arc<Packs>,
+    attachments: Option<Arc<Attachments>>,
     publisher: watch::Sender<Durable>,
     groups: mpsc::Receiver<Vec<Change>>,
 }
@@ -170,6 +187,11 @@ impl Thread {
         let ledger = || self.ledger.write().unwrap_or_else(PoisonError::into_inner);
         ledger().apply(&changes)?;
         freed.into_iter().for_each(|pack| self.packs.free(pack));
+        for change in &changes {
+            if let (Change::Deleted(run), Some(attachments)) = (change, &self.attachments) {
+                attachments.remove_user(*run);
+            }
+        }
         if ended {
             ledger().tidy()?;
         }
@@ -213,7 +235,7 @@ mod tests {
     #[tokio::test]
     async fn a_panic_of_the_thread_fails_the_store_and_publishes_nothing() {
         let (ledger, packs) = (Arc::new(std::sync::RwLock::new(Buggy)), Packs::temporary(0));
-        let writer = Writer::start(ledger, Arc::new(packs), &Recovered::default()).unwrap();
+        let writer = Writer::start(ledger, Arc::new(packs), None, &Recovered::default()).unwrap();
         writer.commit(vec![Change::Status(1, RunStatus::default())]);
         assert!(writer.flush().await.unwrap_err().contains("the store (planted)"));
         assert!(writer.has_failed() && writer.durable.borrow().statuses.is_empty());

@@ -43,7 +43,8 @@ impl Disk {
     /// What a restart finds. Packs that no record names are swept.
     pub fn crash(&mut self) -> Recovered {
         self.unflushed.clear();
-        let stored = self.load();
+        let mut stored = self.load();
+        stored.appraise(|header| RunSpec::from_pb(Some(&header.spec)).map(Some)).unwrap();
         let named: BTreeSet<PackId> = stored.packs().collect();
         assert!(named.iter().all(|pack| self.packs.contains_key(pack)), "a named pack was freed");
         self.packs.retain(|pack, _| named.contains(pack));

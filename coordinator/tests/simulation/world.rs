@@ -239,7 +239,11 @@ impl World {
         };
         let (pack, mut intake) = (assignment.pack.unwrap_or(0), Intake::new(assignment));
         for part in &parts {
-            match intake.take(part, |bytes| Ok(self.disk.put(pack, bytes, self.rng.bool()))) {
+            match intake.take(
+                part,
+                |spec| RunSpec::of(spec.clone(), None),
+                |bytes| Ok(self.disk.put(pack, bytes, self.rng.bool())),
+            ) {
                 Ok(None) => {}
                 Ok(Some(report)) => {
                     assert!(!spoilt, "a spoilt upload was taken");

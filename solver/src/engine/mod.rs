@@ -6,6 +6,7 @@
 //! | File | Its job |
 //! |---|---|
 //! | `problem.rs` | Solutions, and the best ones so far |
+//! | `forecast.rs` | The time and memory that a method expects to take |
 //! | `sweep.rs` | The style of dynamic programs: layers, cut into key ranges |
 //! | `search.rs` | The style of branch and bound: a pool of parcels of open boxes |
 //! | `frontier.rs` | The open boxes of one task, for any search |
@@ -14,6 +15,7 @@
 
 #[cfg(test)]
 pub(crate) mod fickle;
+mod forecast;
 mod frontier;
 mod problem;
 mod search;
@@ -27,13 +29,14 @@ pub use crate::plane::outline::{pack, unpack};
 pub use crate::plane::problem::Plane;
 pub use crate::plane::shape::{coordinate, max_side};
 pub use crate::points::recount_cost_x3;
-pub use crate::sites::dp::SiteDp;
+pub use crate::sites::dp::{SiteDp, SiteDpForecast};
 pub use crate::sites::median::{around_crossings, at_a_glance};
-pub use crate::sites::search::{Floor, SiteBranch};
-pub use crate::sites::set::{Point, SiteSet, distance};
+pub use crate::sites::search::{Floor, SiteBranch, SiteBranchForecast};
+pub use crate::sites::set::{Point, SiteSet, Survey, distance};
 pub use crate::space::checks::{MAX_ENUMERATED, enumerate, is_own_level_set};
 pub use crate::space::problem::Space;
 pub use crate::space::search::SpaceBranch;
+pub use forecast::{Forecast, Memory, Profile, Split};
 pub use frontier::{Boxes, Frontier, Limits};
 pub use problem::{Leader, Leaders, Problem, Solution};
 pub use search::{Outlook, Parcel, Request, Search, Team};
@@ -63,63 +66,10 @@ impl Goal {
     }
 }
 
-/// Fixed facts about a method.
-#[derive(Clone, Copy, Debug)]
-pub struct Profile {
-    /// Names it to workers.
-    pub name: &'static str,
-    /// The largest size it takes.
-    pub max_size: u64,
-    /// Changes whenever a record or parcel changes its meaning.
-    pub encoding: u32,
-    /// One pass answers every size up to its largest.
-    pub answers_smaller: bool,
-}
-
-/// Bytes of memory that a method needs for one size.
-#[derive(Clone, Copy, Debug)]
-pub struct Memory {
-    /// At the peak of [`Sweep::prepare`].
-    pub preparation: u64,
-    /// For each task, whatever its input.
-    pub task: u64,
-    /// For each byte of a task's input, that byte included.
-    pub per_input_byte: u64,
-    /// For each objective, where one task holds whole layers.
-    pub layers: u64,
-}
-
-impl Memory {
-    /// Enough for one thread that takes small tasks.
-    pub fn least(self) -> u64 {
-        self.preparation + self.task
-    }
-
-    /// Enough for one task from start to end.
-    pub fn whole(self, objectives: usize) -> u64 {
-        self.least() + objectives as u64 * self.layers
-    }
-}
-
 /// An exact method for one problem. Its callers keep to the sizes from 1 to its largest.
 pub trait Algorithm: Sync {
-    /// Fixed facts.
-    fn profile(&self) -> Profile;
-
-    /// Rough seconds of one core for size `n`. It only sizes tasks and shows progress.
-    fn seconds(&self, n: u64) -> f64;
-
-    /// Whether [`Self::seconds`] is good enough to solve a short size in one task, which can be
-    /// neither shared nor saved.
-    fn is_foreseeable(&self) -> bool {
-        true
-    }
-
-    /// What size `n` needs.
-    fn memory(&self, n: u64) -> Memory;
-
-    /// With more tasks at once than this, size `n` would end no sooner.
-    fn most_tasks(&self, n: u64) -> usize;
+    /// What it expects of its work.
+    fn forecast(&self) -> &dyn Forecast;
 
     /// How its work is split.
     fn style(&self) -> Style<'_>;

@@ -80,6 +80,11 @@ impl Leaders {
         Leaders(kept.map(|(&key, leader)| (key, leader.clone())).collect())
     }
 
+    /// Gives up the leaders, in the order of [`Self::all`].
+    pub fn into_all(self) -> impl Iterator<Item = Leader> {
+        self.0.into_values()
+    }
+
     /// The leaders by size, town before city.
     pub fn all(&self) -> impl ExactSizeIterator<Item = &Leader> {
         self.0.values()

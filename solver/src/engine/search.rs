@@ -16,9 +16,6 @@ use crate::{Error, Objective};
 
 /// A method that goes box by box.
 pub trait Search {
-    /// What a stage does, in a few words for people.
-    fn phase(&self, stage: u32) -> &'static str;
-
     /// Does the first task of a stage. For stage 0, nothing was handed on. The order of
     /// `handed_on` must not change the result.
     fn open(

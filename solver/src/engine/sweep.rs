@@ -22,12 +22,6 @@ pub struct Record {
 pub trait Sweep {
     /// Builds what all layers share. Each worker does so once.
     fn prepare(&self, goal: &Goal, watch: &mut dyn Watch) -> Result<Box<dyn Expander>, Error>;
-
-    /// The work that a state with this key takes in a sweep to size `n`, where a usual one takes
-    /// about 1. It only sizes ranges.
-    fn effort(&self, _n: u64, _key: u64) -> f64 {
-        1.0
-    }
 }
 
 /// A sweep that is ready to expand layers.

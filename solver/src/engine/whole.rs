@@ -22,7 +22,8 @@ pub fn solve_whole(
     goal: &Goal,
     watch: &mut dyn Watch,
 ) -> Result<Leaders, Error> {
-    let at_once = if algorithm.profile().answers_smaller { goal.sizes.len().max(1) } else { 1 };
+    let at_once =
+        if algorithm.forecast().profile().answers_smaller { goal.sizes.len().max(1) } else { 1 };
     let mut found = Leaders::default();
     for sizes in goal.sizes.chunks(at_once) {
         let goal = Goal::new(sizes.to_vec(), goal.objectives.clone());

@@ -10,7 +10,8 @@
 //! them to their end. Costs are in sixths.
 
 use crate::engine::{
-    Algorithm, Expander, Goal, Host, Leaders, Memory, Profile, Step, Style, Sweep, Watch,
+    Algorithm, Expander, Forecast, Goal, Host, Leaders, Memory, Profile, Split, Step, Style, Sweep,
+    Watch,
 };
 use crate::plane::shape::{coordinate, max_side};
 use crate::plane::sweep::{self, Move, Pacing, Position, Rank, Recurrence};
@@ -47,9 +48,15 @@ fn most_paused_points(n: u64) -> i64 {
 
 pub(crate) struct Paper;
 
-impl Algorithm for Paper {
+impl Forecast for Paper {
     fn profile(&self) -> Profile {
-        Profile { name: "paper", max_size: MAX_SIZE, encoding: 2, answers_smaller: true }
+        Profile {
+            name: "paper",
+            max_size: MAX_SIZE,
+            encoding: 2,
+            answers_smaller: true,
+            split: Split::Ranges,
+        }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -71,16 +78,6 @@ impl Algorithm for Paper {
         ((self.seconds(n) / SECONDS_PER_TASK) as usize).clamp(4, MOST_TASKS)
     }
 
-    fn style(&self) -> Style<'_> {
-        Style::Sweep(self)
-    }
-}
-
-impl Sweep for Paper {
-    fn prepare(&self, goal: &Goal, _: &mut dyn Watch) -> Result<Box<dyn Expander>, Error> {
-        Ok(Box::new(CornerSums::new(goal)))
-    }
-
     /// Counts the walks that follow from one and never pause. About (m + k(k + 1)/4)ᵏ / k!²
     /// partitions have at most m points and no part above k.
     fn effort(&self, n: u64, key: u64) -> f64 {
@@ -95,6 +92,22 @@ impl Sweep for Paper {
         let tallest = points.checked_div(w).unwrap_or(0).min(max_side(n).into());
         let unpaused = (most_paused_points(n) - points + 1).max(1)..=tallest;
         1.0 + unpaused.map(following).sum::<f64>() / WALKS_PER_PAUSE
+    }
+}
+
+impl Algorithm for Paper {
+    fn forecast(&self) -> &dyn Forecast {
+        self
+    }
+
+    fn style(&self) -> Style<'_> {
+        Style::Sweep(self)
+    }
+}
+
+impl Sweep for Paper {
+    fn prepare(&self, goal: &Goal, _: &mut dyn Watch) -> Result<Box<dyn Expander>, Error> {
+        Ok(Box::new(CornerSums::new(goal)))
     }
 }
 

@@ -20,24 +20,28 @@ pub fn distance(a: Point, b: Point) -> u64 {
 #[derive(Debug, PartialEq, Eq)]
 pub struct SiteSet {
     points: Vec<Point>,
-    dimensions: usize,
     /// The least and greatest coordinate of each axis.
     pub ends: [[i64; 2]; 3],
+    survey: Survey,
+}
+
+/// The few numbers from which the work on some sites is forecast.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Survey {
+    /// How many sites there are.
+    pub count: usize,
+    /// 2 or 3.
+    pub dimensions: usize,
+    /// For each axis, how many coordinates have a site.
+    pub lines: [usize; 3],
+    /// For each axis, the distance between the outermost of them.
+    pub widths: [u64; 3],
 }
 
 impl SiteSet {
     /// Sorts and checks sites. Also returns, for each site number, the site's index in `given`.
     pub fn new(given: &[Point], dimensions: usize) -> Result<(SiteSet, Vec<u32>), Error> {
-        if !(1..=MAX_SITES).contains(&given.len()) {
-            return Err(Error::SiteCountOutOfRange { sites: given.len() });
-        }
-        if dimensions != 3 && (dimensions != 2 || given.iter().any(|point| point[2] != 0)) {
-            return Err(Error::Malformed("sites have two or three coordinates"));
-        }
-        let is_far = |point: &Point| point.iter().any(|it| it.unsigned_abs() > MAX_COORDINATE);
-        if let Some(index) = given.iter().position(is_far) {
-            return Err(Error::SiteTooFar { index });
-        }
+        check(given, dimensions)?;
         let mut sorted: Vec<(Point, u32)> = given.iter().copied().zip(0..).collect();
         sorted.sort_unstable();
         let repeats = sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0);
@@ -46,11 +50,33 @@ impl SiteSet {
             return Err(Error::RepeatedSite { first, again });
         }
         let (points, indices): (Vec<Point>, Vec<u32>) = sorted.into_iter().unzip();
-        let ends = [0, 1, 2].map(|axis| {
-            let along = points.iter().map(|point| point[axis]);
-            along.fold([i64::MAX, i64::MIN], |[low, high], it| [low.min(it), high.max(it)])
-        });
-        Ok((SiteSet { points, dimensions, ends }, indices))
+        Ok((SiteSet::surveyed(points, dimensions), indices))
+    }
+
+    /// Checks sites that are in ascending order already. It makes no copy of them.
+    pub fn of_sorted(points: Vec<Point>, dimensions: usize) -> Result<SiteSet, Error> {
+        check(&points, dimensions)?;
+        if !points.is_sorted_by(|a, b| a < b) {
+            return Err(Error::Malformed("the sites are not in ascending order"));
+        }
+        Ok(SiteSet::surveyed(points, dimensions))
+    }
+
+    fn surveyed(points: Vec<Point>, dimensions: usize) -> SiteSet {
+        let mut ends = [[0; 2]; 3];
+        let mut survey = Survey { count: points.len(), dimensions, lines: [1; 3], widths: [0; 3] };
+        for (axis, ends) in ends.iter_mut().enumerate().take(dimensions) {
+            let lines = lines_of(&points, axis);
+            *ends = [lines[0], lines[lines.len() - 1]];
+            survey.lines[axis] = lines.len();
+            survey.widths[axis] = ends[1].abs_diff(ends[0]);
+        }
+        SiteSet { points, ends, survey }
+    }
+
+    /// What forecasts need to know.
+    pub fn survey(&self) -> Survey {
+        self.survey
     }
 
     /// By site number.
@@ -60,15 +86,12 @@ impl SiteSet {
 
     /// 2 or 3.
     pub fn dimensions(&self) -> usize {
-        self.dimensions
+        self.survey.dimensions
     }
 
     /// The coordinates of an axis that have a site, ascending.
     pub fn lines(&self, axis: usize) -> Vec<i64> {
-        let mut lines: Vec<i64> = self.points.iter().map(|point| point[axis]).collect();
-        lines.sort_unstable();
-        lines.dedup();
-        lines
+        lines_of(&self.points, axis)
     }
 
     /// The side of the coarsest grid that holds the sites, or 0 for a single site.
@@ -109,7 +132,7 @@ impl SiteSet {
             let n = places.len() as i128;
             (0..).zip(places).map(|(rank, at)| (2 * rank + 1 - n) * i128::from(at)).sum::<i128>()
         };
-        (0..self.dimensions).map(along).sum::<i128>() as u128
+        (0..self.dimensions()).map(along).sum::<i128>() as u128
     }
 
     /// Costs ascending site numbers.
@@ -142,6 +165,24 @@ impl SiteSet {
         }
         Ok(chosen)
     }
+}
+
+fn check(given: &[Point], dimensions: usize) -> Result<(), Error> {
+    if !(1..=MAX_SITES).contains(&given.len()) {
+        return Err(Error::SiteCountOutOfRange { sites: given.len() });
+    }
+    if dimensions != 3 && (dimensions != 2 || given.iter().any(|point| point[2] != 0)) {
+        return Err(Error::Malformed("sites have two or three coordinates"));
+    }
+    let is_far = |point: &Point| point.iter().any(|it| it.unsigned_abs() > MAX_COORDINATE);
+    given.iter().position(is_far).map_or(Ok(()), |index| Err(Error::SiteTooFar { index }))
+}
+
+fn lines_of(points: &[Point], axis: usize) -> Vec<i64> {
+    let mut lines: Vec<i64> = points.iter().map(|point| point[axis]).collect();
+    lines.sort_unstable();
+    lines.dedup();
+    lines
 }
 
 impl Problem for SiteSet {

@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 
 pub use shape::Shape;
 
-use crate::engine::{Algorithm, Goal, Unwatched, solve_whole};
+use crate::engine::{Forecast, Goal, Unwatched, solve_whole};
 use crate::points::AxisSums;
 use crate::{Error, Objective};
 

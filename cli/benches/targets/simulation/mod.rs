@@ -37,14 +37,15 @@ pub struct Simulation {
 impl Simulation {
     pub fn of(spec: RunSpec) -> Simulation {
         let (workspace, algorithm) = (Arc::new(Workspace::new(u64::MAX / 4)), spec.algorithm());
+        spec.domain.sites().inspect(|sites| workspace.lend(sites));
         let started = own_seconds();
         if let Style::Sweep(_) = algorithm.style() {
-            let (kind, encoding) = (TaskKind::Prepare.into(), algorithm.profile().encoding);
+            let (kind, encoding) = (TaskKind::Prepare.into(), spec.forecast().profile().encoding);
             let task = pb::Task { kind, spec: Some(spec.to_pb()), encoding, ..Default::default() };
             execute_offline(task, &Control::default(), &workspace).unwrap();
         }
         let preparation_seconds = own_seconds() - started;
-        let is_table = spec.sizes.count() > 1 && !algorithm.profile().answers_smaller;
+        let is_table = spec.sizes.count() > 1 && !spec.forecast().profile().answers_smaller;
         Simulation {
             samples: is_table.then(Samples::measure),
             spec,
@@ -210,7 +211,9 @@ impl Cluster<'_> {
                     part.chunks.iter().chain(part.pieces.iter().map(|piece| &piece.data))
                 });
                 let mut keep = |_: &[u8]| Ok(Place::inline(chunks.next().unwrap().clone()));
-                let report = parts.iter().find_map(|part| intake.take(part, &mut keep).unwrap());
+                let report = parts.iter().find_map(|part| {
+                    intake.take(part, |_| Ok(self.of.spec.clone()), &mut keep).unwrap()
+                });
                 let bytes = parts.iter().map(|part| part.encoded_len() as u64).sum();
                 let arrives = self.machine.upload(self.now, bytes, own_seconds() - started);
                 self.agenda.add(arrives, Happening::Report(lease, report.unwrap()));

@@ -56,7 +56,7 @@ mod tuned;
 mod tuning;
 mod wire;
 
-use crate::engine::{Algorithm, Memory, Profile, Style};
+use crate::engine::{Algorithm, Forecast, Memory, Profile, Split, Style};
 
 /// One more task pays for each this much of ⁴√n.
 const FOURTH_ROOT_PER_TASK: usize = 16;
@@ -97,9 +97,15 @@ impl Branch {
     pub const UNRELAXED: Branch = Branch { relaxed: false, ..Branch::TUNED };
 }
 
-impl Algorithm for Branch {
+impl Forecast for Branch {
     fn profile(&self) -> Profile {
-        Profile { name: "branch", max_size: 1_000_000_000_000, encoding: 2, answers_smaller: false }
+        Profile {
+            name: "branch",
+            max_size: 1_000_000_000_000,
+            encoding: 2,
+            answers_smaller: false,
+            split: Split::Parcels,
+        }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -116,6 +122,20 @@ impl Algorithm for Branch {
 
     fn most_tasks(&self, n: u64) -> usize {
         (n.isqrt().isqrt() as usize / FOURTH_ROOT_PER_TASK).clamp(FEWEST_TASKS, MOST_TASKS)
+    }
+
+    fn phase(&self, stage: u32) -> &'static str {
+        match stage {
+            stages::ROOT => "narrowing the root",
+            stages::RELAXED => "ruling out rectangles",
+            _ => "searching exactly",
+        }
+    }
+}
+
+impl Algorithm for Branch {
+    fn forecast(&self) -> &dyn Forecast {
+        self
     }
 
     fn style(&self) -> Style<'_> {

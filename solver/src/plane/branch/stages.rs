@@ -12,8 +12,8 @@ use super::root::RootStage;
 use crate::Error;
 use crate::engine::{Frontier, Goal, Outlook, Search, Team};
 
-const ROOT: u32 = 0;
-const RELAXED: u32 = 1;
+pub(super) const ROOT: u32 = 0;
+pub(super) const RELAXED: u32 = 1;
 const EXACT: u32 = 2;
 
 /// Below this size the relaxation rules out too little to pay for itself.
@@ -22,14 +22,6 @@ const SMALLEST_RELAXED: i64 = 150;
 const NO_SUCH_STAGE: Error = Error::Malformed("the search has no such stage");
 
 impl Search for Branch {
-    fn phase(&self, stage: u32) -> &'static str {
-        match stage {
-            ROOT => "narrowing the root",
-            RELAXED => "ruling out rectangles",
-            _ => "searching exactly",
-        }
-    }
-
     fn open(
         &self,
         goal: &Goal,

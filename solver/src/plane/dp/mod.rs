@@ -19,7 +19,9 @@ mod tails;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::{Algorithm, Expander, Goal, Leaders, Memory, Profile, Style, Sweep, Watch};
+use crate::engine::{
+    Algorithm, Expander, Forecast, Goal, Leaders, Memory, Profile, Split, Style, Sweep, Watch,
+};
 use crate::plane::heuristics::Settling;
 use crate::plane::shape::max_side;
 use crate::plane::sweep::Pacing;
@@ -55,9 +57,15 @@ fn pacing(n: u64) -> Pacing {
 
 pub(crate) struct Dp;
 
-impl Algorithm for Dp {
+impl Forecast for Dp {
     fn profile(&self) -> Profile {
-        Profile { name: "dp", max_size: MAX_SIZE, encoding: 2, answers_smaller: false }
+        Profile {
+            name: "dp",
+            max_size: MAX_SIZE,
+            encoding: 2,
+            answers_smaller: false,
+            split: Split::Ranges,
+        }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -79,6 +87,12 @@ impl Algorithm for Dp {
 
     fn most_tasks(&self, n: u64) -> usize {
         (n / POINTS_PER_TASK).clamp(4, MOST_TASKS) as usize
+    }
+}
+
+impl Algorithm for Dp {
+    fn forecast(&self) -> &dyn Forecast {
+        self
     }
 
     fn style(&self) -> Style<'_> {

@@ -22,9 +22,11 @@ mod walk;
 use std::sync::Arc;
 
 use super::median;
-use super::set::SiteSet;
+use super::set::{SiteSet, Survey};
 use crate::Error;
-use crate::engine::{Algorithm, Expander, Goal, Memory, Profile, Style, Sweep, Watch};
+use crate::engine::{
+    Algorithm, Expander, Forecast, Goal, Memory, Profile, Split, Style, Sweep, Watch,
+};
 
 /// Walks are stored and merged after this many moves. Most end sooner, and are never stored.
 const MOVES_PER_LAYER: usize = 12;
@@ -50,26 +52,16 @@ struct Rules {
 #[derive(Clone, Debug)]
 pub struct SiteDp {
     sites: Arc<SiteSet>,
-    /// How many columns and rows have a site.
-    lines: [usize; 2],
+    forecast: SiteDpForecast,
     rules: Rules,
 }
 
 impl SiteDp {
-    /// Fixed facts, whatever the sites.
-    pub const PROFILE: Profile = Profile {
-        name: "dp-sites",
-        max_size: super::MAX_SITES as u64,
-        encoding: 1,
-        answers_smaller: false,
-    };
-
     /// What users get.
     pub fn new(sites: Arc<SiteSet>) -> SiteDp {
-        let lines = [0, 1].map(|axis| sites.lines(axis).len());
         SiteDp {
+            forecast: SiteDpForecast(sites.survey()),
             sites,
-            lines,
             rules: Rules {
                 bound: true,
                 allowances: true,
@@ -78,12 +70,26 @@ impl SiteDp {
             },
         }
     }
+}
+
+/// What [`SiteDp`] expects on such sites.
+#[derive(Clone, Copy, Debug)]
+pub struct SiteDpForecast(pub Survey);
+
+impl SiteDpForecast {
+    /// Fixed facts, whatever the sites.
+    pub const PROFILE: Profile = Profile {
+        name: "dp-sites",
+        max_size: super::MAX_SITES as u64,
+        encoding: 1,
+        answers_smaller: false,
+        split: Split::Ranges,
+    };
 
     /// Refuses what it could not finish.
     pub fn check(&self, n: u64) -> Result<(), Error> {
-        self.sites.check_size(n)?;
-        let [columns, rows] = self.lines;
-        if self.sites.dimensions() != 2 {
+        let [columns, rows, _] = self.0.lines;
+        if self.0.dimensions != 2 {
             Err(Error::SitesNotInPlane)
         } else if columns * rows > MOST_CROSSINGS || self.seconds(n) > MOST_SECONDS {
             Err(Error::TooManyWalks { n, columns, rows })
@@ -93,17 +99,17 @@ impl SiteDp {
     }
 }
 
-impl Algorithm for SiteDp {
+impl Forecast for SiteDpForecast {
     fn profile(&self) -> Profile {
         Self::PROFILE
     }
 
     fn seconds(&self, n: u64) -> f64 {
         // A set spans about this share of the columns and of the rows.
-        let share = (n as f64 / self.sites.points().len() as f64).sqrt();
-        let [columns, rows] = self.lines.map(|lines| lines as f64);
+        let share = (n as f64 / self.0.count as f64).sqrt();
+        let [columns, rows, _] = self.0.lines.map(|lines| lines as f64);
         // Along an axis whose gaps are far shorter than the other's, a set spans more of them.
-        let [across, up, _] = self.sites.ends.map(|[low, high]| (high - low).max(1) as f64);
+        let [across, up, _] = self.0.widths.map(|width| width.max(1) as f64);
         let (stretch, spanned) =
             ((across / up).sqrt(), |share: f64, lines: f64| (share * lines).clamp(1.0, lines));
         let (width, height) = (spanned(share / stretch, columns), spanned(share * stretch, rows));
@@ -112,14 +118,24 @@ impl Algorithm for SiteDp {
     }
 
     fn memory(&self, n: u64) -> Memory {
-        let preparation =
-            (8 * self.lines[0] * self.lines[1] + 64 * self.sites.points().len()) as u64;
+        let preparation = (8 * self.0.lines[0] * self.0.lines[1] + 64 * self.0.count) as u64;
         let (task, layers) = (4 * expand::HELD_BYTES as u64, (1e6 * self.seconds(n)) as u64);
         Memory { preparation, task, per_input_byte: 24, layers }
     }
 
     fn most_tasks(&self, _: u64) -> usize {
-        self.lines[0] * self.lines[1]
+        self.0.lines[0] * self.0.lines[1]
+    }
+
+    fn effort(&self, n: u64, key: u64) -> f64 {
+        let seed = self.seconds(n) / (self.0.lines[0] * expand::SEEDS_PER_COLUMN) as f64;
+        (if key >= expand::FIRST_SEED { seed } else { SECONDS_PER_TRAIL }) / USUAL_SECONDS_PER_STATE
+    }
+}
+
+impl Algorithm for SiteDp {
+    fn forecast(&self) -> &dyn Forecast {
+        &self.forecast
     }
 
     fn style(&self) -> Style<'_> {
@@ -128,13 +144,9 @@ impl Algorithm for SiteDp {
 }
 
 impl Sweep for SiteDp {
-    fn effort(&self, n: u64, key: u64) -> f64 {
-        let seed = self.seconds(n) / (self.lines[0] * expand::SEEDS_PER_COLUMN) as f64;
-        (if key >= expand::FIRST_SEED { seed } else { SECONDS_PER_TRAIL }) / USUAL_SECONDS_PER_STATE
-    }
-
     fn prepare(&self, goal: &Goal, watch: &mut dyn Watch) -> Result<Box<dyn Expander>, Error> {
-        self.check(goal.n())?;
+        self.sites.check_size(goal.n())?;
+        self.forecast.check(goal.n())?;
         let most = match self.rules.bound {
             true => self.sites.cost(&median::around_sites(&self.sites, goal.n() as usize, watch)?),
             false => u128::MAX,

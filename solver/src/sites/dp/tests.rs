@@ -41,8 +41,8 @@ fn agrees_with_branch_whichever_rule_is_off() {
 
 #[test]
 fn refuses_space_and_what_would_take_too_long() {
-    assert_eq!(SiteDp::new(sites(0, 9, 3)).check(2), Err(Error::SitesNotInPlane));
-    let refusal = SiteDp::new(sites(1, 1000, 2)).check(256);
+    assert_eq!(SiteDp::new(sites(0, 9, 3)).forecast.check(2), Err(Error::SitesNotInPlane));
+    let refusal = SiteDp::new(sites(1, 1000, 2)).forecast.check(256);
     assert!(matches!(refusal, Err(Error::TooManyWalks { n: 256, .. })));
 }
 

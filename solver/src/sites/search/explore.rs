@@ -192,10 +192,6 @@ impl SiteBranch {
 }
 
 impl Search for SiteBranch {
-    fn phase(&self, _: u32) -> &'static str {
-        "searching"
-    }
-
     fn open(&self, goal: &Goal, _: u32, _: Vec<Vec<u8>>, team: &mut dyn Team) -> Result<(), Error> {
         self.search(goal, None, team)
     }

@@ -34,14 +34,15 @@ use std::sync::Arc;
 
 pub use floor::Floor;
 
-use super::set::SiteSet;
-use crate::engine::{Algorithm, Memory, Profile, Style};
+use super::set::{SiteSet, Survey};
+use crate::engine::{Algorithm, Forecast, Memory, Profile, Split, Style};
 
 /// One more task pays for each this many seconds of work.
 const SECONDS_PER_TASK: f64 = 0.05;
 /// The time of a size is hard to foresee, so even one that looks short may use this many tasks.
 const FEWEST_TASKS: usize = 16;
 const MOST_TASKS: usize = 1024;
+const BEST_FIRST_BYTES: u64 = 4 << 20;
 
 /// Tests switch these off one by one.
 #[derive(Clone, Copy, Debug)]
@@ -68,18 +69,11 @@ struct Rules {
 #[derive(Clone, Debug)]
 pub struct SiteBranch {
     sites: Arc<SiteSet>,
+    forecast: SiteBranchForecast,
     rules: Rules,
 }
 
 impl SiteBranch {
-    /// Fixed facts, whatever the sites.
-    pub const PROFILE: Profile = Profile {
-        name: "branch-sites",
-        max_size: super::MAX_SITES as u64,
-        encoding: 1,
-        answers_smaller: false,
-    };
-
     /// What users get.
     pub fn new(sites: Arc<SiteSet>) -> SiteBranch {
         let rules = Rules {
@@ -90,21 +84,36 @@ impl SiteBranch {
             copies: true,
             order: true,
             guesses: true,
-            best_first_bytes: 4 << 20,
+            best_first_bytes: BEST_FIRST_BYTES,
             least_shared_bytes: 32 << 10,
         };
-        SiteBranch { sites, rules }
+        SiteBranch { forecast: SiteBranchForecast(sites.survey()), sites, rules }
     }
 }
 
-impl Algorithm for SiteBranch {
+/// What [`SiteBranch`] expects on such sites.
+#[derive(Clone, Copy, Debug)]
+pub struct SiteBranchForecast(pub Survey);
+
+impl SiteBranchForecast {
+    /// Fixed facts, whatever the sites.
+    pub const PROFILE: Profile = Profile {
+        name: "branch-sites",
+        max_size: super::MAX_SITES as u64,
+        encoding: 1,
+        answers_smaller: false,
+        split: Split::Parcels,
+    };
+}
+
+impl Forecast for SiteBranchForecast {
     fn profile(&self) -> Profile {
         Self::PROFILE
     }
 
     fn seconds(&self, n: u64) -> f64 {
-        let in_space = if self.sites.dimensions() == 3 { n as f64 } else { 1.0 };
-        3e-6 * self.sites.points().len() as f64 * n as f64 * in_space
+        let in_space = if self.0.dimensions == 3 { n as f64 } else { 1.0 };
+        3e-6 * self.0.count as f64 * n as f64 * in_space
     }
 
     fn is_foreseeable(&self) -> bool {
@@ -113,13 +122,19 @@ impl Algorithm for SiteBranch {
 
     fn memory(&self, _: u64) -> Memory {
         // The queue, and for each site the buffers and the widest boxes of a depth-first search.
-        let sites = self.sites.points().len() as u64;
-        let task = 2 * self.rules.best_first_bytes + (1 << 20) + 600 * sites;
+        let sites = self.0.count as u64;
+        let task = 2 * BEST_FIRST_BYTES + (1 << 20) + 600 * sites;
         Memory { preparation: 0, task, per_input_byte: 2, layers: 0 }
     }
 
     fn most_tasks(&self, n: u64) -> usize {
         ((self.seconds(n) / SECONDS_PER_TASK) as usize).clamp(FEWEST_TASKS, MOST_TASKS)
+    }
+}
+
+impl Algorithm for SiteBranch {
+    fn forecast(&self) -> &dyn Forecast {
+        &self.forecast
     }
 
     fn style(&self) -> Style<'_> {

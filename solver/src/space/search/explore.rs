@@ -120,10 +120,6 @@ impl Boxes for Explorer {
 }
 
 impl Search for SpaceBranch {
-    fn phase(&self, _: u32) -> &'static str {
-        "searching"
-    }
-
     fn open(&self, goal: &Goal, _: u32, _: Vec<Vec<u8>>, team: &mut dyn Team) -> Result<(), Error> {
         let explorer = Explorer::new(*self, goal)?;
         if self.guesses {

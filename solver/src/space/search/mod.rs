@@ -30,7 +30,7 @@ mod parcel;
 mod tests;
 mod towns;
 
-use crate::engine::{Algorithm, Memory, Profile, Style};
+use crate::engine::{Algorithm, Forecast, Memory, Profile, Split, Style};
 
 /// Up to here a line's number fits a byte, and a slice's count 16 bits.
 const MAX_SIZE: u64 = 300_000;
@@ -71,9 +71,15 @@ impl SpaceBranch {
     };
 }
 
-impl Algorithm for SpaceBranch {
+impl Forecast for SpaceBranch {
     fn profile(&self) -> Profile {
-        Profile { name: "branch-3d", max_size: MAX_SIZE, encoding: 1, answers_smaller: false }
+        Profile {
+            name: "branch-3d",
+            max_size: MAX_SIZE,
+            encoding: 1,
+            answers_smaller: false,
+            split: Split::Parcels,
+        }
     }
 
     fn seconds(&self, n: u64) -> f64 {
@@ -89,6 +95,12 @@ impl Algorithm for SpaceBranch {
 
     fn most_tasks(&self, n: u64) -> usize {
         (n as usize / POINTS_PER_TASK).clamp(FEWEST_TASKS, MOST_TASKS)
+    }
+}
+
+impl Algorithm for SpaceBranch {
+    fn forecast(&self) -> &dyn Forecast {
+        self
     }
 
     fn style(&self) -> Style<'_> {

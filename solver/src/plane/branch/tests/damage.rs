@@ -2,7 +2,7 @@
 
 use super::both;
 use crate::Error;
-use crate::engine::Algorithm;
+use crate::engine::Forecast;
 use crate::engine::fickle::{Fickle, Input};
 use crate::plane::branch::Branch;
 use crate::plane::branch::corridor::Corridor;
