@@ -82,7 +82,7 @@ impl Tally {
 
     pub fn trailer(&self, states: u64, seconds: f64) -> pb::Trailer {
         let (items, checksum) = (self.items, self.hasher.clone().finalize());
-        pb::Trailer { items, checksum, states, seconds, open: None }
+        pb::Trailer { items, checksum, states, seconds, ..Default::default() }
     }
 
     pub fn matches(&self, trailer: &pb::Trailer) -> bool {

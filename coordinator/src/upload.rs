@@ -90,6 +90,7 @@ impl Intake {
             states: trailer.states,
             seconds: trailer.seconds,
             open: trailer.open.as_ref().map(outlook_from_pb).transpose()?,
+            stopped_before: trailer.stopped_before,
             ..std::mem::take(&mut self.report)
         }))
     }

@@ -55,7 +55,7 @@ proptest! {
         let expander = sweep.prepare(&Goal::new(vec![n], Objective::ALL.to_vec()), &mut Unwatched).unwrap();
         let expand = |layer, records: &[Record]| {
             let mut next = Collect::default();
-            expander.expand(&Step { layer, records, threads: 1 }, &mut Leaders::default(), &mut next).map(|()| next.0)
+            expander.expand(&Step { layer, records, threads: 1 }, &mut Leaders::default(), &mut next).map(|_| next.0)
         };
         // Real records with a few bytes changed get further into a decoder than noise does.
         let (mut layer, mut record) = (1, which.get(&expand(0, &[]).unwrap()).clone());

@@ -10,6 +10,16 @@ use crate::{Control, Upload};
 /// A message ends with the item that takes it past this length.
 const MESSAGE_BYTES: usize = 192 << 10;
 
+/// Where a task stands at the end of a report.
+#[derive(Clone, Copy)]
+pub(crate) enum End {
+    Done,
+    /// A task of a search has these boxes open.
+    GoesOn(Outlook),
+    /// A batch or range has run out of time before this size or key.
+    StoppedBefore(u64),
+}
+
 pub(crate) struct Report<'a> {
     upload: Box<dyn Upload + 'a>,
     control: &'a Control,
@@ -60,13 +70,13 @@ impl<'a> Report<'a> {
         Ok(())
     }
 
-    /// With something `open`, the task goes on. Returns once the report has counted.
+    /// Returns once the report has counted.
     pub(crate) fn send(
         mut self,
         found: &Leaders,
         states: u64,
         seconds: f64,
-        open: Option<Outlook>,
+        end: End,
     ) -> Result<()> {
         self.pack()?;
         for town in solutions_to_pb(found) {
@@ -74,8 +84,13 @@ impl<'a> Report<'a> {
             self.part.towns.push(town);
         }
         self.tally.add(&self.part);
-        let open = open.map(outlook_to_pb);
-        self.part.trailer = Some(pb::Trailer { open, ..self.tally.trailer(states, seconds) });
+        let mut trailer = self.tally.trailer(states, seconds);
+        match end {
+            End::Done => {}
+            End::GoesOn(open) => trailer.open = Some(outlook_to_pb(open)),
+            End::StoppedBefore(first_undone) => trailer.stopped_before = Some(first_undone),
+        }
+        self.part.trailer = Some(trailer);
         self.upload.send(self.part)
     }
 

@@ -9,7 +9,8 @@ use ntown_common::report::{BestCosts, cost_from_pb};
 use ntown_solver::engine::{Leaders, Outlook, Parcel, Request, Solution, Team, Watch};
 use ntown_solver::{Error, Objective};
 
-use crate::report::Report;
+use crate::report::{End, Report};
+use crate::task::limit_of;
 use crate::{Control, Link};
 
 /// Clients see progress this often.
@@ -63,15 +64,11 @@ impl<'a> RemoteTeam<'a> {
 
     pub(crate) fn finish(mut self, searched: Result<(), Error>) -> Result<()> {
         let parcels = std::mem::take(&mut self.unsent.parcels);
-        let outcome = searched.and_then(|()| self.report(parcels, None));
+        let outcome = searched.and_then(|()| self.report(parcels, End::Done));
         self.failure.map_or(outcome.map_err(Into::into), Err)
     }
 
-    fn report(
-        &mut self,
-        parcels: Vec<(ParcelRole, Parcel)>,
-        open: Option<Outlook>,
-    ) -> Result<(), Error> {
+    fn report(&mut self, parcels: Vec<(ParcelRole, Parcel)>, end: End) -> Result<(), Error> {
         let Unsent { found, states, parcels: later, .. } = std::mem::take(&mut self.unsent);
         self.unsent.parcels = later;
         let now = self.link.now();
@@ -80,7 +77,7 @@ impl<'a> RemoteTeam<'a> {
             Report::new(self.task.lease, self.link.upload(self.control), self.control, 0);
         let added =
             parcels.into_iter().try_for_each(|(role, parcel)| report.add_parcel(role, parcel));
-        added.and_then(|()| report.send(&found, states, seconds, open)).map_err(|error| {
+        added.and_then(|()| report.send(&found, states, seconds, end)).map_err(|error| {
             self.failure = Some(error);
             Error::Stopped
         })
@@ -118,12 +115,14 @@ impl Team for RemoteTeam<'_> {
 
     fn ask(&mut self, mut open: Outlook) -> Result<Request, Error> {
         let mut now = self.link.now();
-        let is_urgent = self.unsent.has_better && self.task.threads > 1;
-        if now >= self.times.next_note && (is_urgent || now - self.times.reported >= NOTE_SECONDS) {
+        let silence = now - self.times.reported;
+        let is_overdue = limit_of(self.task).is_some_and(|limit| silence >= limit);
+        let is_urgent = self.unsent.has_better && (self.task.threads > 1 || is_overdue);
+        if now >= self.times.next_note && (is_urgent || silence >= NOTE_SECONDS) {
             for (_, Parcel { outlook, .. }) in &self.unsent.parcels {
                 open.bound_x3 = open.bound_x3.min(outlook.bound_x3);
             }
-            self.report(Vec::new(), Some(open))?;
+            self.report(Vec::new(), End::GoesOn(open))?;
             let before = std::mem::replace(&mut now, self.link.now());
             self.times.next_note = now + WORK_PER_NOTE * (now - before);
         }
@@ -159,7 +158,7 @@ impl Team for RemoteTeam<'_> {
         // The coordinator takes any save as the answer, and asks again if it must.
         self.control.take_parcels_wanted();
         self.parcels_wanted = 0;
-        self.report(parcels, Some(open))?;
+        self.report(parcels, End::GoesOn(open))?;
         let now = self.link.now();
         // A task that only packed would get nowhere.
         self.times.next_share = now + (now - self.times.asked);

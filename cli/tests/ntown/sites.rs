@@ -174,6 +174,26 @@ fn a_cluster_shows_the_best_so_far() {
 }
 
 #[test]
+fn a_sweep_whose_forecast_is_wrong_keeps_its_work_and_starves_no_other_run() {
+    let cluster = Cluster::start("--task-seconds 0.05");
+    let _worker = cluster.worker("");
+    let run = cluster.submit(&format!("256 --sites {SITES}/mesh64.csv --method dp"));
+    for _ in 0..3 {
+        let before = cluster.status(run).tasks_done;
+        cluster.wait_for_run(run, |run| run.tasks_done > before + 3);
+        cluster.assert_ends_right(cluster.submit("1..20"), "1..20");
+    }
+}
+
+#[test]
+fn a_sweep_that_is_always_out_of_time_finds_the_same_sets() {
+    let cluster = Cluster::start("--task-seconds 0.001");
+    let _worker = cluster.worker("");
+    let problem = format!("40 --sites {SITES}/mesh32.csv --method dp");
+    cluster.assert_ends_right(cluster.submit(&problem), &problem);
+}
+
+#[test]
 fn runs_on_sites_outlast_their_file_a_worker_and_the_coordinator() {
     let mut cluster = Cluster::start("--task-seconds 0.01");
     let problems =

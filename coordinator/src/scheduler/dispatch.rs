@@ -65,6 +65,7 @@ impl Scheduler {
                 let key = PartKey { run: id, first_size: sizes.first };
                 let (run, changes) = (self.runs.get_mut(id)?, &mut self.effects.changes);
                 run.backlog.take_up_to(&run.spec.sizes, sizes.last);
+                run.overran.remove(&sizes.first);
                 let part = Part::start(key, sizes, &run.spec, &mut self.ids, changes);
                 run.parts.insert(sizes.first, part);
                 self.cut(key, worker_id).map(Some)

@@ -66,6 +66,14 @@ impl Layer {
             .filter(move |chunk| chunk.last_key >= keys.first)
     }
 
+    /// Takes back the end of a range, which its task has left undone. Returns its effort.
+    pub(super) fn put_back(&mut self, keys: Span) -> f64 {
+        let effort = self.efforts[self.starting_in(keys)].iter().sum();
+        self.uncut.insert(self.uncut.partition_point(|&other| other < keys), keys);
+        self.uncut_effort += effort;
+        effort
+    }
+
     /// Takes the next range, which ends once it has about that much effort or that many bytes.
     /// Returns it with its effort.
     pub(super) fn cut(&mut self, most_effort: f64, most_bytes: u64) -> Option<(Span, f64)> {

@@ -195,7 +195,9 @@ impl Scheduler {
     fn release(&mut self, id: LeaseId) -> Result<Lease, Broken> {
         let lease = self.leases.remove(id).or_broken("a lease is released twice")?;
         self.workers.free_thread(lease.worker, id);
-        self.runs.get_mut(lease.run)?.jobs.release(lease.job, id)?;
+        let run = self.runs.get_mut(lease.run)?;
+        run.jobs.release(lease.job, id)?;
+        run.had_thread_at = self.now;
         Ok(lease)
     }
 
@@ -224,6 +226,7 @@ impl Scheduler {
         run.status.set_state(state);
         run.status.failure = failure;
         run.served_seconds = level.unwrap_or(0.0);
+        run.had_thread_at = self.now;
         run.meter.restart(self.now, run.status.states);
         self.runs.changed.insert(id);
         self.choose_served();

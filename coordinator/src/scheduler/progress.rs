@@ -12,7 +12,7 @@ use super::jobs::Work;
 use super::part::{Part, PartState};
 use super::pool::together;
 use super::run::Run;
-use super::tuning::MAX_SERVED_RUNS;
+use super::tuning::{LONGEST_UNEXPLAINED, MAX_SERVED_RUNS};
 use super::{Broken, OrBroken, Scheduler};
 use crate::model::RunId;
 
@@ -114,7 +114,7 @@ impl Scheduler {
     fn wait_of(&self, id: RunId, run: &Run) -> Option<String> {
         Some(match &self.blocked {
             Some(cause) => format!("waiting for the disk: {cause}"),
-            None if self.runs.served.contains(&id) => return None,
+            None if self.runs.served.contains(&id) => return self.wait_for_thread(run),
             None if self.workers.threads == 0 => {
                 "waiting for workers: start some with `ntown worker`".into()
             }
@@ -133,6 +133,18 @@ impl Scheduler {
                 run.spec.forecast().profile().name
             ),
         })
+    }
+
+    fn wait_for_thread(&self, run: &Run) -> Option<String> {
+        let waited = self.now - run.had_thread_at;
+        if run.jobs.leases() > 0 || waited <= LONGEST_UNEXPLAINED * self.config.task_seconds {
+            return None;
+        }
+        let others = self.runs.served.iter().filter_map(|id| self.runs.by_id.get_key_value(id));
+        let (busiest, other) = others.max_by_key(|(_, other)| other.jobs.leases())?;
+        let held = other.jobs.leases();
+        let threads = self.workers.threads;
+        (held > 0).then(|| format!("waiting for a thread: run {busiest} holds {held} of {threads}"))
     }
 
     pub(super) fn log_progress(&mut self) -> Result<(), Broken> {

@@ -30,11 +30,12 @@ impl Scheduler {
     fn recover_run(&mut self, id: RunId, stored: StoredRun, spec: Outline) -> Result<(), Broken> {
         let encoding = spec.forecast().profile().encoding;
         let mut run = Run::new(stored.header, stored.status, spec);
-        let same_encoding = std::mem::replace(&mut run.status.encoding, encoding) == encoding;
+        let stored_encoding = std::mem::replace(&mut run.status.encoding, encoding);
+        let continues = run.spec.forecast().continues(stored_encoding);
         for (first_size, part) in stored.parts {
             let (sizes, packs) =
                 (Span::new(first_size, part.header.last_size), Vec::from_iter(part.packs()));
-            let is_usable = same_encoding && run.spec.sizes.contains(sizes.last);
+            let is_usable = continues && run.spec.sizes.contains(sizes.last);
             match is_usable.then(|| Part::resume(sizes, &run.spec, part, self.ids.fresh())) {
                 Some(Some(part)) => drop(run.parts.insert(first_size, part)),
                 _ => {

@@ -14,6 +14,7 @@ use tracing::{debug, info};
 use super::jobs::{JobId, Trouble, Work};
 use super::leases::Asked;
 use super::part::{Part, PartState};
+use super::run::Run;
 use super::{Broken, OrBroken, Outcome, Scheduler};
 use crate::model::{
     Change, ChunkRef, FinishedRange, LeaseId, PackId, ParcelId, ParcelRef, PartHeader, PartKey,
@@ -39,29 +40,89 @@ pub struct Report {
     pub seconds: f64,
     /// What the task still has open. `None` if it has ended.
     pub open: Option<Outlook>,
+    /// The first size or key that a batch or range has left undone, if it has run out of time.
+    pub stopped_before: Option<u64>,
 }
 
 impl Report {
     /// Why it cannot be the report of this work, if so.
     fn misfit(&self, work: &Work, spec: &Outline) -> Option<&'static str> {
         let kept = self.parcels.iter().filter(|(role, _)| *role == ParcelRole::Kept).count();
-        let fits = match work {
-            Work::Batch { sizes, .. } if !answers_all(spec, *sizes, &self.leaders) => {
-                return Some("its report leaves out some sizes");
+        let has_only_ended = self.parcels.is_empty() && self.open.is_none();
+        let fits = match *work {
+            Work::Batch { sizes, .. } => {
+                let is_own = |n| sizes.contains(n) && spec.sizes.contains(n);
+                if !has_only_ended || !self.stopped_before.is_none_or(is_own) {
+                    false
+                } else if self.answers(spec, done_of(sizes, self.stopped_before)) {
+                    true
+                } else {
+                    return Some("its report leaves out some sizes");
+                }
+            }
+            Work::Range { keys, .. } => {
+                let has_advanced = |key| keys.first < key && key <= keys.last;
+                has_only_ended && self.stopped_before.is_none_or(has_advanced)
             }
             Work::Parcels { .. } => {
                 let saves = self.open.is_some() && !self.parcels.is_empty();
-                self.chunks.is_empty() && kept == usize::from(saves)
+                self.chunks.is_empty()
+                    && kept == usize::from(saves)
+                    && self.stopped_before.is_none()
             }
-            _ => self.parcels.is_empty() && self.open.is_none(),
+            Work::Prepare => has_only_ended && self.stopped_before.is_none(),
         };
         (!fits).then_some("its report is of another kind of task")
     }
+
+    /// Whether it has solutions for all that is asked in `done`, and no others.
+    fn answers(&self, spec: &Outline, done: Option<Span>) -> bool {
+        let is_done = |n| done.is_some_and(|done| done.contains(n));
+        self.leaders.all().all(|leader| is_done(leader.n))
+            && done.is_none_or(|done| answers_all(spec, done, &self.leaders))
+    }
+}
+
+/// The sizes or keys of a job that its task has done, if any.
+fn done_of(all: Span, stopped_before: Option<u64>) -> Option<Span> {
+    let Some(end) = stopped_before else { return Some(all) };
+    (all.first < end).then(|| Span::new(all.first, end - 1))
 }
 
 /// Every leader is for a size and objective that is asked for, so it is enough to count them.
 fn answers_all(spec: &Outline, sizes: Span, leaders: &Leaders) -> bool {
     leaders.all().len() as u64 == spec.results_within(sizes)
+}
+
+impl Run {
+    /// Takes back what a task has left undone, and lowers the forecast in `work` to what it has
+    /// spent its time on.
+    fn take_back(
+        &mut self,
+        first_size: u64,
+        work: &mut Work,
+        first_undone: u64,
+    ) -> Result<(), Broken> {
+        match work {
+            Work::Batch { sizes, predicted } => {
+                self.backlog.put_back(&self.spec.sizes, Span::new(first_undone, sizes.last));
+                self.overran.insert(first_undone);
+                if !self.spec.forecast().profile().answers_smaller {
+                    let tried = self.spec.sizes.within(Span::new(sizes.first, first_undone));
+                    let tried = tried.flat_map(|span| span.first..=span.last);
+                    *predicted = tried.map(|n| self.spec.forecast().seconds(n)).sum();
+                }
+            }
+            Work::Range { keys, effort } => {
+                let layer = &mut self.part_mut(first_size)?.sweep_mut()?.layer;
+                *effort -= layer.put_back(Span::new(first_undone, keys.last));
+            }
+            Work::Prepare | Work::Parcels { .. } => {
+                return Err(Broken("such a task never stops early"));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Scheduler {
@@ -84,10 +145,13 @@ impl Scheduler {
         let Some(lease) = self.leases.find(id) else { return Ok(Outcome::Stale) };
         let (key, job, worker, run) =
             (lease.part(), lease.job, lease.worker, self.runs.get(lease.run)?);
-        let work = run.jobs.get(job)?.work.clone();
+        let mut work = run.jobs.get(job)?.work.clone();
         if let Some(cause) = report.misfit(&work, &run.spec) {
             return self.fail(id, cause).map(|()| Outcome::Rejected);
         } else if !matches!(work, Work::Prepare) {
+            if let Some(first_undone) = report.stopped_before {
+                self.runs.get_mut(key.run)?.take_back(key.first_size, &mut work, first_undone)?;
+            }
             self.count(id, &work, &report)?;
             if report.open.is_none() || !report.parcels.is_empty() {
                 self.stop_rivals(id)?;
@@ -107,12 +171,16 @@ impl Scheduler {
             Work::Prepare => {}
             Work::Batch { sizes, .. } => {
                 run.jobs.remove(job)?;
-                self.settle(key.run, sizes, leaders)?;
+                if let Some(done) = done_of(sizes, report.stopped_before) {
+                    self.settle(key.run, done, leaders)?;
+                }
             }
             Work::Range { keys, .. } => {
                 run.jobs.remove(job)?;
                 self.take_solutions(key, leaders)?;
-                self.finish_range(key, keys, report.chunks)?;
+                let done =
+                    done_of(keys, report.stopped_before).or_broken("a range has not advanced")?;
+                self.finish_range(key, done, report.chunks)?;
             }
             Work::Parcels { ids, .. } => {
                 self.take_solutions(key, leaders)?;

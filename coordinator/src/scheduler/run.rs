@@ -1,6 +1,6 @@
 //! One run. Each of its sizes is settled, in a batch, in a part, or in the backlog.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use ntown_common::outline::Outline;
@@ -22,8 +22,12 @@ pub(super) struct Run {
     pub parts: BTreeMap<u64, Part>,
     pub jobs: Jobs,
     pub speed: Speed,
+    /// Sizes in the backlog that a batch has given up. They become parts, whatever the forecast.
+    pub overran: BTreeSet<u64>,
     /// The time of its leases, by which runs take turns.
     pub served_seconds: f64,
+    /// When its last lease ended, or else when it began to run.
+    pub had_thread_at: f64,
     pub meter: Meter,
 }
 
@@ -38,7 +42,9 @@ impl Run {
             parts: BTreeMap::new(),
             jobs: Jobs::default(),
             speed: Speed::default(),
+            overran: BTreeSet::new(),
             served_seconds: 0.0,
+            had_thread_at: 0.0,
             meter: Meter::default(),
         }
     }

@@ -80,7 +80,8 @@ impl Run {
         // Spreading costs transport, so it is only for a size that would keep others waiting.
         let is_short = seconds <= task * if threads > 1.0 { SHORTEST_PART } else { 1.0 }
             || seconds <= share.min(LONGEST_WHOLE_SIZE * task);
-        if !is_short || !forecast.is_foreseeable() || !self.fits_whole(last, memory) {
+        let is_foreseeable = forecast.is_foreseeable() && !self.overran.contains(&first);
+        if !is_short || !is_foreseeable || !self.fits_whole(last, memory) {
             return Some(Opening::Part(Span::new(first, last)));
         }
         let shortest =

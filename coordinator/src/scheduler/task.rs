@@ -7,7 +7,7 @@ use super::jobs::{JobId, Work};
 use super::leases::{Asked, Lease, Timing};
 use super::part::PartState;
 use super::run::Run;
-use super::tuning::{INLINE_INPUT_BYTES, PREPARATION_SHARE};
+use super::tuning::{INLINE_INPUT_BYTES, LONGEST_UNREPORTED, OVERRUN, PREPARATION_SHARE};
 use super::{Broken, Config, Scheduler};
 use crate::model::{LeaseId, PackId, Place, RunId, WorkerId};
 
@@ -19,8 +19,15 @@ impl Scheduler {
         worker: WorkerId,
     ) -> Result<(), Broken> {
         let (id, run) = (self.ids.fresh(), self.runs.get(run_id)?);
-        let task = pb::Task { lease: id, run: run_id, ..self.task(run, job)? };
-        let (now, expected_seconds) = (self.now, self.expected_seconds(run, job, worker)?);
+        let now = self.now;
+        let expected_seconds = self.expected_seconds(run, job, worker)?;
+        let task_seconds = self.config.task_seconds;
+        let limit_seconds = match run.jobs.get(job)?.work {
+            Work::Batch { .. } => OVERRUN * expected_seconds.max(task_seconds),
+            Work::Prepare | Work::Range { .. } => OVERRUN * task_seconds,
+            Work::Parcels { .. } => LONGEST_UNREPORTED * task_seconds,
+        };
+        let task = pb::Task { lease: id, run: run_id, limit_seconds, ..self.task(run, job)? };
         let lease = Lease {
             run: run_id,
             job,

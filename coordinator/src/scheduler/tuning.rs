@@ -31,6 +31,9 @@ pub(super) const MAX_SERVED_RUNS: usize = 16;
 /// The most parts of one run, since each holds disk space and files.
 pub(super) const MAX_PARTS: usize = 64;
 
+/// In task lengths: a run that has had no thread for this long says that it waits for one.
+pub(super) const LONGEST_UNEXPLAINED: f64 = 3.0;
+
 // Batches
 
 /// Keeps the report of a batch small.
@@ -51,6 +54,10 @@ pub(super) const SHORTEST_PART: f64 = 0.05;
 /// In task lengths: a size that takes more is a part even if it keeps nobody waiting, so that its
 /// progress is stored.
 pub(super) const LONGEST_WHOLE_SIZE: f64 = 5.0;
+
+/// A batch stops at this multiple of its expected time or of a task length, whichever is more, and a
+/// range at this multiple of a task length. So a wrong forecast holds no thread for long.
+pub(super) const OVERRUN: f64 = 2.0;
 
 // Ranges
 
@@ -79,6 +86,8 @@ pub(super) const MOST_PARCELS_ASKED: usize = 8;
 pub(super) const SHARE_PATIENCE: f64 = 0.02;
 /// In task lengths: a task of a search may run this long before it makes way for another run.
 pub(super) const TURN: f64 = 2.0;
+/// In task lengths: a task of a search keeps a better solution to itself for at most this long.
+pub(super) const LONGEST_UNREPORTED: f64 = 0.5;
 /// A search starts a new pack after this many bytes, so that old ones can go.
 pub(super) const PACK_BYTES: u64 = 16 << 20;
 

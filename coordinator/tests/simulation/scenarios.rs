@@ -137,6 +137,35 @@ scenarios! {
         finish 1 64     -> a gets 2: 16 chunks of layer 1; a gets 3: 12 chunks of layer 1; a gets 4: 9 chunks of layer 1"
 }
 
+// Wrong forecasts
+scenarios! {
+    a_batch_that_overruns_keeps_its_sizes_and_the_one_at_hand_is_spread(1.0) "
+        join a
+        submit 1..20  -> a gets 1: 1..20
+        stop 1 8      -> settled to 7; a gets 2: open stage 0 with 0
+        finish 2      -> settled to 8; a gets 3: 9..20
+        stop 3 9      -> a gets 4: open stage 0 with 0"
+
+    a_range_that_overruns_keeps_its_keys_and_the_rest_is_cut_afresh(1.0) "
+        join a
+        submit 20000 dp -> a gets 1: 0 chunks of layer 0
+        finish 1 8      -> a gets 2: 8 chunks of layer 1
+        stop 2 3        -> a gets 3: 5 chunks of layer 1
+        crash
+        join b          -> b gets 4: 5 chunks of layer 1
+        stop 4 3        -> rejected; revoke 4; b gets 5: 5 chunks of layer 1"
+
+    a_run_without_a_thread_says_who_has_them(1.0) "
+        join a
+        submit 9      -> a gets 1: 9
+        submit 8
+        status 2
+        wait 4
+        status 2      -> waiting for a thread: run 1 holds 1 of 1
+        finish 1      -> settled to 9; run 1 finished; a gets 2: 8
+        status 2"
+}
+
 // Recovery
 scenarios! {
     a_crash_keeps_the_finished_ranges_of_a_layer(TINY) "

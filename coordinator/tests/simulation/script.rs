@@ -7,6 +7,8 @@
 //! | `submit SIZES [METHOD]`, `pause RUN`, `resume RUN` | A client calls |
 //! | `wait LENGTHS` | That many task lengths pass, with heartbeats |
 //! | `finish L [CHUNKS]` | A task ends, with the optimum if it is a batch or has no successors |
+//! | `stop L AT` | A batch or range runs out of time before that size or key |
+//! | `status RUN` | Shows what the run waits for |
 //! | `find L`, `save L GIVEN`, `hand-on L` | A task of a search finds the optimum, saves, or ends |
 //! | `fail L`, `interrupt L`, `damage L` | A task has a setback |
 //! | `crash` | The coordinator starts again from its store, with no workers |
@@ -44,8 +46,14 @@ pub fn play(task_seconds: f64, script: &str) {
     };
     for line in script.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (event, expected) = line.split_once("->").unwrap_or((line, ""));
-        let event = stage.event(&event.split_whitespace().collect::<Vec<_>>());
-        assert_eq!(stage.step(event).join("; "), expected.trim(), "at '{line}'");
+        let said = match event.split_whitespace().collect::<Vec<_>>()[..] {
+            ["status", run] => stage.scheduler.describe(run.parse().unwrap()).unwrap().detail,
+            ref words => {
+                let event = stage.event(words);
+                stage.step(event).join("; ")
+            }
+        };
+        assert_eq!(said, expected.trim(), "at '{line}'");
     }
 }
 
@@ -157,6 +165,11 @@ fn task_event(verb: &str, task: &pb::Task, count: u64) -> Event {
         "fail" => return Event::Setback(task.lease, Setback::Failed("scripted".into())),
         "interrupt" => return Event::Setback(task.lease, Setback::Interrupted("scripted".into())),
         "damage" => return Event::Setback(task.lease, Setback::Damaged("scripted".into())),
+        "stop" => {
+            report.leaders =
+                optimum().only(|leader| leader.n < count && task.kind() == TaskKind::Whole);
+            report.stopped_before = Some(count);
+        }
         "finish" if count > 0 => report.chunks = (0..count).map(chunk).collect(),
         "finish" if task.kind() == TaskKind::Prepare => {}
         "finish" => report.leaders = optimum(),

@@ -17,7 +17,8 @@ use ntown_worker::{Control, Pool, Workspace, execute_offline};
 use crate::disk::Disk;
 
 /// The schedules must reach each of these, or they test less than they claim.
-pub const NOTABLE: [&str; 14] = [
+pub const NOTABLE: [&str; 16] = [
+    "batch out of time",
     "better cost",
     "crash in a layer",
     "crash in a search",
@@ -27,6 +28,7 @@ pub const NOTABLE: [&str; 14] = [
     "finished run",
     "hurry",
     "race",
+    "range out of time",
     "rejected upload",
     "save",
     "shared parcel",
@@ -215,7 +217,18 @@ impl World {
             task.chunks = chunks;
         }
         task.slice_seconds = if self.rng.u32(..4) == 0 { 1e-3 } else { f64::INFINITY };
+        let kind = task.kind();
         let mut parts = execute_offline(task, &control, &self.workspace).unwrap();
+        if parts
+            .iter()
+            .any(|part| part.trailer.as_ref().is_some_and(|it| it.stopped_before.is_some()))
+        {
+            self.note(if kind == pb::TaskKind::Whole {
+                "batch out of time"
+            } else {
+                "range out of time"
+            });
+        }
         for trailer in parts.iter_mut().filter_map(|part| part.trailer.as_mut()) {
             trailer.seconds = self.config.task_seconds * self.rng.f64();
         }

@@ -8,6 +8,11 @@ pub trait Forecast: Send + Sync {
     /// Fixed facts.
     fn profile(&self) -> Profile;
 
+    /// Whether work that was stored in this encoding can go on.
+    fn continues(&self, encoding: u32) -> bool {
+        encoding == self.profile().encoding
+    }
+
     /// Rough seconds of one core for size `n`. It only sizes tasks and shows progress.
     fn seconds(&self, n: u64) -> f64;
 

@@ -41,7 +41,7 @@ pub use frontier::{Boxes, Frontier, Limits};
 pub use problem::{Leader, Leaders, Problem, Solution};
 pub use search::{Outlook, Parcel, Request, Search, Team};
 pub use sweep::{Expander, Host, Record, Step, Sweep};
-pub use whole::{Unwatched, solve_whole};
+pub use whole::{Unwatched, passes, solve_whole};
 
 use crate::{Error, Objective};
 

@@ -27,7 +27,11 @@ pub trait Sweep {
 /// A sweep that is ready to expand layers.
 pub trait Expander: Send + Sync {
     /// Emits the successors of `step`, and enters the solutions that it completes in `found`.
-    fn expand(&self, step: &Step, found: &mut Leaders, host: &mut dyn Host) -> Result<(), Error>;
+    ///
+    /// Returns how many of the records it has expanded. That is all, unless the host is overdue: it
+    /// then stops after the last record of some key.
+    fn expand(&self, step: &Step, found: &mut Leaders, host: &mut dyn Host)
+    -> Result<usize, Error>;
 
     /// The memory that it holds.
     fn bytes(&self) -> u64;
@@ -49,4 +53,9 @@ pub struct Step<'a> {
 pub trait Host: Watch {
     /// Takes a record of the next layer.
     fn emit(&mut self, record: Record) -> Result<(), Error>;
+
+    /// Whether the step has had its time. It may read a clock.
+    fn is_overdue(&mut self) -> bool {
+        false
+    }
 }

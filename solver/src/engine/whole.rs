@@ -16,17 +16,24 @@ impl Watch for Unwatched {
     }
 }
 
+/// Cuts a goal into the smallest goals that are each solved at once, by ascending size.
+pub fn passes<'a>(
+    algorithm: &dyn Algorithm,
+    goal: &'a Goal,
+) -> impl Iterator<Item = Goal> + use<'a> {
+    let answers_smaller = algorithm.forecast().profile().answers_smaller;
+    let at_once = if answers_smaller { goal.sizes.len().max(1) } else { 1 };
+    goal.sizes.chunks(at_once).map(|sizes| Goal::new(sizes.to_vec(), goal.objectives.clone()))
+}
+
 /// Solves every size of `goal`.
 pub fn solve_whole(
     algorithm: &dyn Algorithm,
     goal: &Goal,
     watch: &mut dyn Watch,
 ) -> Result<Leaders, Error> {
-    let at_once =
-        if algorithm.forecast().profile().answers_smaller { goal.sizes.len().max(1) } else { 1 };
     let mut found = Leaders::default();
-    for sizes in goal.sizes.chunks(at_once) {
-        let goal = Goal::new(sizes.to_vec(), goal.objectives.clone());
+    for goal in passes(algorithm, goal) {
         match algorithm.style() {
             Style::Sweep(sweep) => run_layers(sweep, &goal, &mut found, watch)?,
             Style::Search(search) => run_stages(search, &goal, &mut found, watch)?,

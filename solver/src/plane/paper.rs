@@ -240,7 +240,12 @@ impl Recurrence for CornerSums {
 }
 
 impl Expander for CornerSums {
-    fn expand(&self, step: &Step, found: &mut Leaders, host: &mut dyn Host) -> Result<(), Error> {
+    fn expand(
+        &self,
+        step: &Step,
+        found: &mut Leaders,
+        host: &mut dyn Host,
+    ) -> Result<usize, Error> {
         sweep::expand(self, step, found, host)
     }
 

@@ -138,7 +138,12 @@ impl Recurrence for Tails {
 }
 
 impl Expander for Tails {
-    fn expand(&self, step: &Step, found: &mut Leaders, host: &mut dyn Host) -> Result<(), Error> {
+    fn expand(
+        &self,
+        step: &Step,
+        found: &mut Leaders,
+        host: &mut dyn Host,
+    ) -> Result<usize, Error> {
         sweep::expand(self, step, found, host)
     }
 

@@ -63,6 +63,10 @@ impl<'a, R: Recurrence> Batch<'a, R> {
         self.loose.len()
     }
 
+    pub(super) fn is_overdue(&mut self) -> bool {
+        self.host.is_overdue()
+    }
+
     pub(super) fn run(&mut self) -> Result<(), Error> {
         let mut front = self.spare_front();
         let taken = self.walks() as u64;

@@ -108,7 +108,7 @@ pub(crate) fn expand(
     step: &Step,
     found: &mut Leaders,
     host: &mut dyn Host,
-) -> Result<(), Error> {
+) -> Result<usize, Error> {
     let pacing = recurrence.pacing();
     let columns = i64::from(step.layer) * pacing.stride;
     if columns > recurrence.max_side() && !step.records.is_empty() {
@@ -117,13 +117,18 @@ pub(crate) fn expand(
     let mut batch = Batch::new(recurrence, columns, found, host);
     if step.layer == 0 {
         batch.take_starts();
-        return batch.run();
+        return batch.run().map(|()| step.records.len());
     }
+    let mut taken = 0;
     for records in step.records.chunk_by(|a, b| a.key == b.key) {
         records.iter().try_for_each(|record| batch.take(record))?;
+        taken += records.len();
         if batch.walks() >= pacing.batch_walks {
             batch.run()?;
+            if batch.is_overdue() {
+                return Ok(taken);
+            }
         }
     }
-    batch.run()
+    batch.run().map(|()| taken)
 }

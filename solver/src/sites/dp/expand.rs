@@ -1,14 +1,18 @@
 //! One step of the sweep.
 //!
-//! A record of layer 1 is a *seed*: it stands for the origins in one column whose bottom rows are
-//! `SEEDS_PER_COLUMN` apart. In later layers a record holds trails, and its key is their rectangle.
+//! Layer 1 holds *seeds*. Each stands for the origins in one column whose bottom rows are
+//! `SEEDS_PER_COLUMN` apart, and its body says how many pairs of rows are done. Any other record
+//! holds trails, and its key is their rectangle.
+//!
+//! One key can be hours of work. So a step that is overdue passes what is left of the key at hand on
+//! to the next layer as it is.
 
 use std::collections::BTreeMap;
 
 use super::Rules;
 use super::trail::{Allowances, DAMAGED, Trail, merge};
 use super::walk::{Move, Origin, State, Walks};
-use crate::engine::{Expander, Host, Leaders, Record, Step};
+use crate::engine::{Expander, Host, Leaders, Record, Step, varint};
 use crate::{Error, Objective};
 
 pub(super) const SEEDS_PER_COLUMN: usize = 8;
@@ -26,36 +30,44 @@ pub(super) struct Prepared {
 }
 
 impl Expander for Prepared {
-    fn expand(&self, step: &Step, found: &mut Leaders, host: &mut dyn Host) -> Result<(), Error> {
+    fn expand(
+        &self,
+        step: &Step,
+        found: &mut Leaders,
+        host: &mut dyn Host,
+    ) -> Result<usize, Error> {
         let walks = &self.walks;
         if step.layer == 0 {
             let mut seeds = (FIRST_SEED..).take(walks.grid.columns.len() * SEEDS_PER_COLUMN);
-            return seeds.try_for_each(|key| host.emit(Record { key, states: 1, body: vec![0] }));
+            seeds.try_for_each(|key| host.emit(seed(key, 0)))?;
+            return Ok(step.records.len());
         }
         let (rules, most, held) = (self.rules, self.most, BTreeMap::new());
         let mut turn = Turn { walks, rules, most, found, host, held, held_bytes: 0 };
+        let mut taken = 0;
         for records in step.records.chunk_by(|a, b| a.key == b.key) {
-            if step.layer == 1 {
-                turn.start_in(records[0].key)?;
-                continue;
+            if records[0].key >= FIRST_SEED {
+                turn.start_in(&records[0])?;
+            } else {
+                turn.continue_trails(records)?;
             }
-            let mut trails = Vec::new();
-            for mut body in records.iter().map(|record| &record.body[..]) {
-                while !body.is_empty() {
-                    trails.push(Trail::read(walks, &mut body)?);
-                }
-            }
-            for mut trail in if rules.merge { merge(walks, trails) } else { trails } {
-                turn.go_on(&mut trail, rules.moves_per_layer)?;
-                turn.host.tick(1)?;
+            taken += records.len();
+            if turn.host.is_overdue() {
+                break;
             }
         }
-        turn.send_all()
+        turn.send_all().map(|()| taken)
     }
 
     fn bytes(&self) -> u64 {
         self.walks.grid.bytes()
     }
+}
+
+fn seed(key: u64, pairs_done: u64) -> Record {
+    let mut body = Vec::new();
+    varint::write(&mut body, pairs_done);
+    Record { key, states: 1, body }
 }
 
 struct Turn<'a> {
@@ -69,16 +81,44 @@ struct Turn<'a> {
 }
 
 impl Turn<'_> {
-    fn start_in(&mut self, key: u64) -> Result<(), Error> {
+    fn continue_trails(&mut self, records: &[Record]) -> Result<(), Error> {
+        let mut trails = Vec::new();
+        for mut body in records.iter().map(|record| &record.body[..]) {
+            while !body.is_empty() {
+                trails.push(Trail::read(self.walks, &mut body)?);
+            }
+        }
+        if self.rules.merge {
+            trails = merge(self.walks, trails);
+        }
+        let mut trails = trails.into_iter();
+        for mut trail in trails.by_ref() {
+            self.go_on(&mut trail, self.rules.moves_per_layer)?;
+            self.host.tick(1)?;
+            if self.host.is_overdue() {
+                break;
+            }
+        }
+        trails.try_for_each(|trail| self.hold(&trail))
+    }
+
+    fn start_in(&mut self, &Record { key, ref body, .. }: &Record) -> Result<(), Error> {
+        let done_before = varint::read(&mut &body[..])?;
+        let mut pairs = 0;
         let Walks { grid, n } = self.walks;
-        let seed = key.checked_sub(FIRST_SEED).and_then(|seed| usize::try_from(seed).ok());
-        let seed = seed.filter(|&it| it < grid.columns.len() * SEEDS_PER_COLUMN).ok_or(DAMAGED)?;
-        let column = seed / SEEDS_PER_COLUMN;
-        for bottom in (seed % SEEDS_PER_COLUMN..grid.rows.len()).step_by(SEEDS_PER_COLUMN) {
+        let number = key.checked_sub(FIRST_SEED).and_then(|seed| usize::try_from(seed).ok());
+        let number =
+            number.filter(|&it| it < grid.columns.len() * SEEDS_PER_COLUMN).ok_or(DAMAGED)?;
+        let column = number / SEEDS_PER_COLUMN;
+        for bottom in (number % SEEDS_PER_COLUMN..grid.rows.len()).step_by(SEEDS_PER_COLUMN) {
             for top in bottom..grid.rows.len() {
                 let own = grid.count(column..=column, bottom..=top);
                 if own > *n || !self.walks.may_span([bottom, top], self.most) {
                     break;
+                }
+                pairs += 1;
+                if pairs <= done_before {
+                    continue;
                 }
                 for left in n.div_ceil(2).saturating_sub(own)..n.div_ceil(2) {
                     let origin = Origin { column, left, rows: [bottom, top] };
@@ -87,6 +127,9 @@ impl Turn<'_> {
                     }
                 }
                 self.host.tick(1)?;
+                if self.host.is_overdue() {
+                    return self.host.emit(seed(key, pairs));
+                }
             }
         }
         Ok(())

@@ -81,7 +81,7 @@ impl SiteDpForecast {
     pub const PROFILE: Profile = Profile {
         name: "dp-sites",
         max_size: super::MAX_SITES as u64,
-        encoding: 1,
+        encoding: 2,
         answers_smaller: false,
         split: Split::Ranges,
     };
@@ -102,6 +102,11 @@ impl SiteDpForecast {
 impl Forecast for SiteDpForecast {
     fn profile(&self) -> Profile {
         Self::PROFILE
+    }
+
+    /// Encoding 1 only lacks seeds that are partly done.
+    fn continues(&self, encoding: u32) -> bool {
+        (1..=2).contains(&encoding)
     }
 
     fn seconds(&self, n: u64) -> f64 {

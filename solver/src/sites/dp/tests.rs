@@ -4,10 +4,11 @@ use super::grid::Grid;
 use super::trail::Trail;
 use super::walk::Walks;
 use super::{Rules, SiteDp};
-use crate::Error;
+use crate::engine::{Goal, Host, Leaders, Record, Step, Sweep, Unwatched, Watch, solve_whole};
 use crate::sites::search::SiteBranch;
 use crate::sites::set::SiteSet;
 use crate::sites::testing::{KINDS, answer, compare_with_brute_force, sites};
+use crate::{Error, Objective};
 
 fn with(sites: Arc<SiteSet>, change: impl Fn(&mut Rules)) -> SiteDp {
     let mut method = SiteDp::new(sites);
@@ -36,6 +37,59 @@ fn agrees_with_branch_whichever_rule_is_off() {
             let found = answer(&sites, &method, n);
             assert_eq!(found, expected, "seed {seed}, switch {index}");
         }
+    }
+}
+
+/// Collects the next layer, and is overdue at one call in three.
+struct Hasty {
+    next: Vec<Record>,
+    random: fastrand::Rng,
+}
+
+impl Watch for Hasty {
+    fn tick(&mut self, _: u64) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+impl Host for Hasty {
+    fn emit(&mut self, record: Record) -> Result<(), Error> {
+        self.next.push(record);
+        Ok(())
+    }
+
+    fn is_overdue(&mut self) -> bool {
+        self.random.u8(..3) == 0
+    }
+}
+
+#[test]
+fn steps_that_run_out_of_time_lose_no_walk() {
+    for seed in 0..3 * KINDS {
+        let sites = sites(seed, 14, 2);
+        let goal = Goal::new(vec![2 + seed % 6], vec![Objective::Town]);
+        let method = with(sites.clone(), |rules| rules.moves_per_layer = 2);
+        let expander = method.prepare(&goal, &mut Unwatched).unwrap();
+        let mut host = Hasty { next: Vec::new(), random: fastrand::Rng::with_seed(seed) };
+        let mut found = Leaders::default();
+        expander
+            .expand(&Step { layer: 0, records: &[], threads: 1 }, &mut found, &mut host)
+            .unwrap();
+        for layer in 1.. {
+            let mut records = std::mem::take(&mut host.next);
+            records.sort_by_key(|record| record.key);
+            let mut rest = &records[..];
+            while !rest.is_empty() {
+                let step = Step { layer, records: rest, threads: 1 };
+                rest = &rest[expander.expand(&step, &mut found, &mut host).unwrap()..];
+            }
+            if host.next.is_empty() {
+                break;
+            }
+        }
+        let expected = solve_whole(&method, &goal, &mut Unwatched).unwrap();
+        let first = |found: &Leaders| sites.first_of(found.all().next().unwrap()).unwrap();
+        assert_eq!(first(&found), first(&expected), "seed {seed}");
     }
 }
 
