@@ -37,8 +37,8 @@ type Scored = (u64, Vec<(Objective, u128)>);
 
 impl Check {
     pub async fn run(self) -> Result<()> {
-        self.table.check()?;
         let (domain, scored) = self.read()?;
+        self.table.check()?;
         let mut sizes: Vec<u64> = scored.iter().map(|&(n, _)| n).collect();
         sizes.dedup();
         let objectives = if domain == Domain::Plane { &Objective::ALL[..] } else { &[] };

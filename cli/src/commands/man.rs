@@ -22,6 +22,7 @@ impl Man {
             .with_context(|| format!("cannot make {}", folder.display()))?;
         for command in [&all].into_iter().chain(all.get_subcommands()) {
             let (name, text) = page(command)?;
+            output::Destination::check(Some(&folder.join(&name)))?;
             output::write(Some(&folder.join(name)), &text)?;
         }
         Ok(())

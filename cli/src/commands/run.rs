@@ -142,6 +142,7 @@ impl Results {
         if self.unproven && spec.domain.sites().is_none() {
             return Err(wrong_call("--unproven applies only to a run on sites"));
         }
+        self.output.check(&spec)?;
         self.output
             .print(&mut Solver::Cluster(Box::new(client)), &run, &spec, self.unproven)
             .await?;

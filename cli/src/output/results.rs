@@ -44,8 +44,13 @@ pub struct ResultOptions {
 }
 
 impl ResultOptions {
-    /// Fails if the results of `spec` would not fit the format.
+    /// Fails if the results of `spec` would not fit the format, or could not be written.
     pub fn check(&self, spec: &RunSpec) -> Result<()> {
+        self.check_format(spec)?;
+        Destination::check(self.output.as_deref())
+    }
+
+    fn check_format(&self, spec: &RunSpec) -> Result<()> {
         let fault = match self.format.unwrap_or(Format::Table) {
             Format::Bfile if spec.domain.decimals() > 0 => {
                 "holds whole numbers, and these sites have decimals"
@@ -59,7 +64,7 @@ impl ResultOptions {
             Format::Bfile if self.shapes || self.measures => {
                 "has no room for --shapes or --measures"
             }
-            _ => return Destination::check(self.output.as_deref()),
+            _ => return Ok(()),
         };
         Err(wrong_call(format!("a b-file {fault}")))
     }
@@ -73,7 +78,7 @@ impl ResultOptions {
         spec: &RunSpec,
         unproven: bool,
     ) -> Result<()> {
-        self.check(spec)?;
+        self.check_format(spec)?;
         let (out, unproven) = (
             Destination::open(self.output.as_deref())?,
             unproven && run.state() != RunState::Finished,
