@@ -4,6 +4,7 @@
 
 mod access;
 mod cluster;
+mod destinations;
 mod network;
 mod pictures;
 mod sites;
