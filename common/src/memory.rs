@@ -1,8 +1,10 @@
 //! Memory budgets.
 
 use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use rustix::process::{Resource, getrlimit};
 
 /// The least budget that a process takes.
 const MIN_BUDGET: u64 = 16 << 20;
@@ -26,16 +28,9 @@ pub fn parse_budget(text: &str) -> Result<u64> {
 
 /// The most that a budget can be under `ulimit -v` and `ulimit -d`, if either is set.
 pub fn largest_budget() -> Option<u64> {
-    let limit = address_limit(&std::fs::read_to_string("/proc/self/limits").ok()?)?;
+    let limits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
+    let limit = limits.into_iter().flatten().min()?;
     Some((limit.saturating_sub(ADDRESS_OVERHEAD) / 2).max(MIN_BUDGET))
-}
-
-fn address_limit(limits: &str) -> Option<u64> {
-    let soft_limit = |line: &str| {
-        let values = line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"));
-        values?.split_whitespace().next()?.parse().ok()
-    };
-    limits.lines().filter_map(soft_limit).min()
 }
 
 /// Half of the machine's memory, or of this process's cgroup limit if that is less.
@@ -46,9 +41,18 @@ pub fn default_budget() -> u64 {
 }
 
 fn physical_memory() -> Option<u64> {
+    if cfg!(target_os = "macos") {
+        // By its full name, since a service's PATH may lack that folder.
+        return number_printed_by(Command::new("/usr/sbin/sysctl").args(["-n", "hw.memsize"]));
+    }
     let info = std::fs::read_to_string("/proc/meminfo").ok()?;
     let kibibytes = info.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
     Some(kibibytes.trim().trim_end_matches("kB").trim().parse::<u64>().ok()? << 10)
+}
+
+fn number_printed_by(command: &mut Command) -> Option<u64> {
+    let output = command.output().ok().filter(|output| output.status.success())?;
+    String::from_utf8(output.stdout).ok()?.trim().parse().ok()
 }
 
 /// The least limit on the way up from this process's group. Slurm sets it on a parent.
@@ -80,6 +84,15 @@ mod tests {
             assert_eq!(parse_budget(text).unwrap(), 512 << 20, "{text}");
         }
         assert!(["256", "lots", "-1G", "infG", ""].iter().all(|text| parse_budget(text).is_err()));
+    }
+
+    #[test]
+    fn the_system_tells_its_memory() {
+        assert!(physical_memory() > Some(MIN_BUDGET));
+        let printed_by = |script| number_printed_by(Command::new("sh").args(["-c", script]));
+        assert_eq!(printed_by("echo 17179869184"), Some(16 << 30));
+        assert_eq!(printed_by("echo 1; exit 1"), None);
+        assert_eq!(printed_by("echo unknown oid"), None);
     }
 
     #[test]

@@ -106,6 +106,7 @@ fn results_do_not_depend_on_method_threads_or_memory() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_solve_fits_itself_into_a_limited_address_space() {
     let script =
         "ulimit -v 250000 && exec \"$0\" solve 1..76 --method paper --threads 2 --format json";

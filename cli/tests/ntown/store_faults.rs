@@ -2,6 +2,8 @@
 
 mod attachments;
 mod damage;
+// Its faults are planted through LD_PRELOAD.
+#[cfg(target_os = "linux")]
 mod failed_writes;
 mod panics;
 mod sample;

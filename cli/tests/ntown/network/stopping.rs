@@ -2,10 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
+#[cfg(target_os = "linux")]
+use {
+    super::through,
+    crate::support::{Process, wait_for},
+    rustix::process::{Pid, kill_process},
+};
 
-use super::through;
-use crate::support::{Cluster, Process, wait_for, wait_until};
+use crate::support::{Cluster, wait_until};
 
 #[test]
 #[ignore = "takes 40 s"]
@@ -26,6 +31,7 @@ fn a_long_worker_timeout_outlasts_the_pings_at_both_ends() {
 }
 
 /// The child of `unshare`, once it is ntown and catches both signals.
+#[cfg(target_os = "linux")]
 fn process_one(parent: &Process) -> Option<Pid> {
     let read = |path: String| std::fs::read_to_string(path).ok();
     let child = read(format!("/proc/{0}/task/{0}/children", parent.id()))?.trim().parse().ok()?;
@@ -37,6 +43,7 @@ fn process_one(parent: &Process) -> Option<Pid> {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 #[ignore = "makes a PID namespace, which needs root"]
 fn every_command_stops_as_process_1() {
     let cluster = Cluster::start("");
