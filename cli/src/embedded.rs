@@ -35,7 +35,7 @@ pub fn solve(
 }
 
 pub fn svg(domain: &Domain, rows: &[Row]) -> Result<String> {
-    Ok(picture::of(domain, rows, Overlays::default())?.to_svg())
+    Ok(picture::of(domain, rows, Overlays::default())?.into_svg())
 }
 
 /// Whether the caller is to blame, as with exit status 2.

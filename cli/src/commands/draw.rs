@@ -67,8 +67,8 @@ impl Draw {
         match (format, &domain) {
             (Format::Points, Domain::Sites(sites)) => return write_sites(sites, &rows, out),
             (Format::Points, _) => write_points(&rows, domain == Domain::Space, &mut out)?,
-            (Format::Svg, _) => out.put(picture::of(&domain, &rows, overlays)?.to_svg())?,
-            (Format::Tikz, _) => out.put(picture::of(&domain, &rows, overlays)?.to_tikz())?,
+            (Format::Svg, _) => out.put(picture::of(&domain, &rows, overlays)?.into_svg())?,
+            (Format::Tikz, _) => out.put(picture::of(&domain, &rows, overlays)?.into_tikz())?,
             (Format::Text, _) => {
                 out.put(picture::as_text(&domain, &rows, self.axes, out.columns))?
             }

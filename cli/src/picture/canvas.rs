@@ -36,6 +36,7 @@ pub(super) enum Anchor {
     End,
 }
 
+#[derive(Clone)]
 pub(super) enum Mark {
     Polygons {
         corners: Vec<Vec<Spot>>,
@@ -78,7 +79,7 @@ pub(super) fn rectangle((left, top): Spot, (right, bottom): Spot) -> Vec<Spot> {
 
 /// Enough for the widest of the usual fonts.
 pub(super) fn text_width(content: &str) -> f64 {
-    0.62 * FONT_SIZE * content.chars().count() as f64
+    0.62 * FONT_SIZE * console::measure_text_width(content) as f64
 }
 
 /// To two decimals, and never as -0.

@@ -5,10 +5,10 @@ use std::ops::Range;
 use anyhow::Result;
 use ntown_solver::{Objective, Shape};
 
-use super::canvas::{BLUE, INK, Mark, Pen, Picture, RED, Spot, rectangle};
+use super::canvas::{BLUE, INK, Mark, Pen, RED, Spot, rectangle};
 use super::continuous;
 use super::geometry::{bounds, centre, column_at, extent, mirror_lines, outline};
-use super::page::{MARGIN, MAX_SIDE, Tile, cell_length, page};
+use super::page::{MARGIN, MAX_SIDE, Page, Tile, cell_length};
 use super::panel::Panel;
 
 /// Smaller cells are not drawn one by one.
@@ -36,7 +36,7 @@ struct Frame {
     cell: f64,
 }
 
-pub fn gallery(panels: &[Panel], overlays: Overlays) -> Result<Picture> {
+pub fn gallery(panels: &[Panel], overlays: Overlays) -> Result<Page> {
     let curve = if overlays.continuous { continuous::boundary()? } else { Vec::new() };
     let mut tiles = Vec::new();
     for panel in panels {
@@ -62,7 +62,7 @@ pub fn gallery(panels: &[Panel], overlays: Overlays) -> Result<Picture> {
             tiles.push(whole);
         }
     }
-    Ok(page(vec![tiles], legend(panels, overlays).collect()))
+    Ok(Page { groups: vec![tiles], legend: legend(panels, overlays).collect() })
 }
 
 fn sides(bounds: &[Range<i64>; 2]) -> [f64; 2] {

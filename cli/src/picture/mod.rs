@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `panel`, `geometry`, `gallery`, `continuous`, `text` | Towns and cities in the plane |
 //! | `space` | Towns in space |
-//! | `view`, `sites` | Chosen sites among the others |
+//! | `view`, `sites`, `labels` | Chosen sites among the others |
 //! | `chart` | Plots |
 //! | `page`, `canvas`, `svg`, `tikz` | Laying out marks, and writing them |
 
@@ -13,6 +13,7 @@ mod chart;
 mod continuous;
 mod gallery;
 mod geometry;
+mod labels;
 mod page;
 mod panel;
 mod sites;
@@ -25,16 +26,16 @@ mod view;
 use std::path::Path;
 
 use anyhow::Result;
-use canvas::Picture;
 pub use chart::{Chart, charts, power};
 pub use gallery::Overlays;
 use ntown_common::row::Row;
 use ntown_common::spec::Domain;
+use page::Page;
 pub use panel::TITLE_START;
 pub use space::SLICE_START;
 pub use text::{ADDED, FILLED};
 
-pub fn of(domain: &Domain, rows: &[Row], overlays: Overlays) -> Result<Picture> {
+pub fn of(domain: &Domain, rows: &[Row], overlays: Overlays) -> Result<Page> {
     match domain {
         Domain::Plane => gallery::gallery(&panel::panels(rows), overlays),
         Domain::Space => Ok(space::cubes(rows)),

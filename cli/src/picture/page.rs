@@ -1,4 +1,4 @@
-//! Lays captioned tiles out in rows, as one picture.
+//! Lays captioned tiles out in rows.
 
 use super::canvas::{Anchor, Mark, Picture, text_width};
 
@@ -11,6 +11,7 @@ const FEW_TILES: usize = 4;
 const CELL: [f64; 2] = [13.0, 20.0];
 
 /// One drawing with its caption.
+#[derive(Clone)]
 pub(super) struct Tile {
     /// Without the margins.
     pub size: [f64; 2],
@@ -31,17 +32,48 @@ pub(super) fn cell_length(cells: f64, tiles: usize) -> f64 {
     CELL[usize::from(tiles <= FEW_TILES)].min(MAX_SIDE / cells)
 }
 
-/// Each of the `groups` starts a row. The `legend` has a sample around (0, 0) and its meaning.
-pub(super) fn page(groups: Vec<Vec<Tile>>, legend: Vec<(Mark, &str)>) -> Picture {
-    let mut rows: Vec<Vec<Tile>> = Vec::new();
-    let width_of = |row: &[Tile]| row.iter().map(Tile::width).sum::<f64>();
-    for (index, tile) in groups.into_iter().flat_map(|group| group.into_iter().enumerate()) {
-        match rows.last_mut().filter(|row| index > 0 && width_of(row) + tile.width() <= PAGE_WIDTH)
-        {
-            Some(row) => row.push(tile),
-            None => rows.push(vec![tile]),
-        }
+#[derive(Clone)]
+pub struct Page {
+    /// Each starts a row.
+    pub(super) groups: Vec<Vec<Tile>>,
+    pub(super) legend: Legend,
+}
+
+/// Samples around (0, 0), each with its meaning.
+pub(super) type Legend = Vec<(Mark, &'static str)>;
+
+impl Page {
+    pub fn into_svg(self) -> String {
+        self.into_picture().to_svg()
     }
+
+    pub(super) fn into_picture(self) -> Picture {
+        stacked(rows(self.groups, |row| width_of(row) <= PAGE_WIDTH), self.legend)
+    }
+}
+
+pub(super) fn width_of(row: &[Tile]) -> f64 {
+    row.iter().map(Tile::width).sum()
+}
+
+/// Fills each row while it `fits`. A tile that fits no row gets one of its own.
+pub(super) fn rows(groups: Vec<Vec<Tile>>, fits: impl Fn(&[Tile]) -> bool) -> Vec<Vec<Tile>> {
+    let mut rows = Vec::new();
+    for group in groups.into_iter().filter(|group| !group.is_empty()) {
+        let mut row = Vec::new();
+        for tile in group {
+            row.push(tile);
+            if row.len() > 1 && !fits(&row) {
+                rows.push(row.drain(..row.len() - 1).collect());
+            }
+        }
+        rows.push(row);
+    }
+    rows
+}
+
+/// The rows one under the other, and the legend under them.
+pub(super) fn stacked(rows: Vec<Vec<Tile>>, legend: Legend) -> Picture {
     let mut width = rows.iter().map(|row| width_of(row)).fold(0.0, f64::max);
     let (mut marks, mut top) = (Vec::new(), 0.0);
     for row in rows {

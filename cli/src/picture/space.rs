@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, HashSet};
 use ntown_common::row::Row;
 use ntown_solver::space::Shape;
 
-use super::canvas::{INK, Mark, Pen, Picture};
+use super::canvas::{INK, Mark, Pen};
 use super::geometry::extent;
-use super::page::{Tile, cell_length, page};
+use super::page::{Page, Tile, cell_length};
 use super::panel::TITLE_START;
 use super::text::{FILLED, most_cells, side_by_side};
 
@@ -53,12 +53,10 @@ pub fn slices_as_text(rows: &[Row], width: Option<usize>) -> String {
 }
 
 /// Each shape as cubes, seen along the diagonal.
-pub fn cubes(rows: &[Row]) -> Picture {
+pub fn cubes(rows: &[Row]) -> Page {
     let count = captioned(rows).count();
-    page(
-        vec![captioned(rows).map(|(shape, caption)| tile(shape, caption, count)).collect()],
-        Vec::new(),
-    )
+    let tiles = captioned(rows).map(|(shape, caption)| tile(shape, caption, count));
+    Page { groups: vec![tiles.collect()], legend: Vec::new() }
 }
 
 /// Where a corner of the grid is on the page, in lengths of an edge.

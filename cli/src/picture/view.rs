@@ -1,7 +1,8 @@
 //! What a picture of chosen sites shows: a window on the sites, cut into cells and layers.
 //!
 //! If the sites lie on a grid that fits, a cell is a place of that grid, and the window is all of it, or
-//! a part around the chosen sites. Otherwise all sites are shown, scaled down.
+//! a part around the chosen sites. Otherwise all sites are shown, scaled down, and a
+//! detail may show the chosen ones again.
 
 use std::collections::BTreeMap;
 
@@ -23,6 +24,11 @@ const SMALLEST_WINDOW: usize = 40;
 const SPARSEST_GRID: u128 = 16;
 /// Fewer than this say nothing of how full a grid is.
 const FEW_SITES: u64 = 9;
+/// A detail's window reaches beyond the chosen sites by one part in this many, on each side.
+const DETAIL_PADDING: u64 = 4;
+
+/// The least and the greatest coordinate on each axis.
+type Ends = [[i64; 2]; 3];
 
 pub(super) struct View<'a> {
     pub caption: Vec<String>,
@@ -38,25 +44,23 @@ pub(super) struct Layer<'a> {
     pub title: Option<String>,
     /// By row and column, the cells that have a site, each with one that is chosen if it has any.
     pub cells: BTreeMap<[usize; 2], Option<&'a pb::Site>>,
+    /// Every chosen site with its cell, which others may share.
+    pub chosen: Vec<([usize; 2], &'a pb::Site)>,
 }
 
 impl<'a> View<'a> {
     /// `most_cells` is the room for a grid, and `scaled_cells` that for other sites.
     pub fn of(sites: &Sites, row: &'a Row, most_cells: usize, scaled_cells: usize) -> View<'a> {
-        let (chosen, decimals, all) = (row.shapes.chosen(), sites.info.decimals, sites.set.ends);
-        let own = [0, 1, 2].map(|axis| {
-            let along = chosen.iter().map(|site| point_of(site)[axis]);
-            along.fold([all[axis][1], all[axis][0]], |[low, high], at| [low.min(at), high.max(at)])
-        });
+        let all = sites.set.ends;
+        let own = chosen_ends(sites, row);
         let spacing = sites.set.spacing().max(1) as i64;
         let places = |[low, high]: [i64; 2]| ((high - low) / spacing + 1) as u128;
-        let fills = |ends: [[i64; 2]; 3], count: u64| {
+        let fills = |ends: Ends, count: u64| {
             places(ends[0]) * places(ends[1]) <= u128::from(count.max(FEW_SITES)) * SPARSEST_GRID
         };
         let is_grid = places(own[0]).max(places(own[1])) <= most_cells as u128
             && (fills(all, sites.info.count) || row.n >= FEW_SITES && fills(own, row.n));
-        let longest = all[..2].iter().map(|[low, high]| high - low).max().unwrap_or(0);
-        let step = if is_grid { spacing } else { longest / scaled_cells as i64 + 1 };
+        let step = if is_grid { spacing } else { longest_side(all) / scaled_cells as i64 + 1 };
         let window = |axis: usize| match is_grid {
             true => widened(
                 own[axis],
@@ -66,7 +70,34 @@ impl<'a> View<'a> {
             ),
             false => all[axis],
         };
-        let window = [0, 1, 2].map(window);
+        let mut view = View { is_grid, ..View::through([0, 1, 2].map(window), step, sites, row) };
+        view.caption.splice(..0, headline(sites, row));
+        view
+    }
+
+    /// The chosen sites and their surroundings, in up to `cells` each way. None if they stand on one spot.
+    pub fn detail(sites: &Sites, row: &'a Row, cells: usize) -> Option<View<'a>> {
+        let own = chosen_ends(sites, row);
+        let side = Some(longest_side(own)).filter(|&side| side > 0)?;
+        let padding = side.unsigned_abs().div_ceil(DETAIL_PADDING) as i64;
+        let padded = |[low, high]: [i64; 2]| [low - padding, high + padding];
+        let window = [padded(own[0]), padded(own[1]), own[2]];
+        let mut view = View::through(window, longest_side(window) / cells as i64 + 1, sites, row);
+        view.caption.insert(0, "the marked place, magnified".into());
+        Some(view)
+    }
+
+    /// The first and the last row and column that have a chosen site.
+    pub fn chosen_cells(&self) -> [[usize; 2]; 2] {
+        let cells = || self.layers.iter().flat_map(|layer| &layer.chosen).map(|&(cell, _)| cell);
+        let first = [0, 1].map(|axis| cells().map(|cell| cell[axis]).min().unwrap_or(0));
+        let last = [0, 1].map(|axis| cells().map(|cell| cell[axis]).max().unwrap_or(0));
+        [first, last]
+    }
+
+    /// A cell is `step` long. The caption says only what the window leaves out.
+    fn through(window: Ends, step: i64, sites: &Sites, row: &'a Row) -> View<'a> {
+        let chosen = row.shapes.chosen();
         let is_shown = |point: &&Point| {
             point.iter().zip(window).all(|(at, [low, high])| (low..=high).contains(at))
         };
@@ -83,28 +114,49 @@ impl<'a> View<'a> {
         {
             let down = if sites.info.downwards { y - window[1][0] } else { window[1][1] - y };
             let layer = layers.entry(if is_sliced { z } else { 0 }).or_default();
-            layer.cells.insert([down, x - window[0][0]].map(|at| (at / step) as usize), site);
+            let cell = [down, x - window[0][0]].map(|at| (at / step) as usize);
+            layer.cells.insert(cell, site);
+            layer.chosen.extend(site.map(|site| (cell, site)));
         }
-        let number = |units: i64| decimal(units.into(), decimals);
+        let number = |units: i64| decimal(units.into(), sites.info.decimals);
         for (&z, layer) in layers.iter_mut().filter(|_| is_sliced) {
             layer.title = Some(format!("{SLICE_START}{}", number(z)));
         }
 
-        let cost = decimal(row.cost_x3 as i128 / 3, decimals);
-        let mut caption = vec![
-            format!("{TITLE_START}{} of {} sites", row.n, grouped(sites.info.count)),
-            format!("cost {cost}"),
-        ];
-        caption
-            .extend(row.unproven.map(|bound_x3| unproven_phrase(row.cost_x3, bound_x3, decimals)));
-        for ((name, [low, high]), whole) in ["x", "y", "z"].into_iter().zip(window).zip(all) {
+        let mut caption = Vec::new();
+        for ((name, [low, high]), whole) in
+            ["x", "y", "z"].into_iter().zip(window).zip(sites.set.ends)
+        {
             let range = || format!("{name} from {} to {}", number(low), number(high));
             caption.extend(([low, high] != whole).then(range));
         }
         caption.extend((sites.dimensions() == 3 && !is_sliced).then(|| "seen along z".into()));
         let cells = [0, 1].map(|axis| ((window[axis][1] - window[axis][0]) / step) as usize + 1);
-        View { caption, cells, is_grid, layers: layers.into_values().collect() }
+        View { caption, cells, is_grid: false, layers: layers.into_values().collect() }
     }
+}
+
+fn headline(sites: &Sites, row: &Row) -> Vec<String> {
+    let decimals = sites.info.decimals;
+    let mut lines = vec![
+        format!("{TITLE_START}{} of {} sites", row.n, grouped(sites.info.count)),
+        format!("cost {}", decimal(row.cost_x3 as i128 / 3, decimals)),
+    ];
+    lines.extend(row.unproven.map(|bound_x3| unproven_phrase(row.cost_x3, bound_x3, decimals)));
+    lines
+}
+
+fn chosen_ends(sites: &Sites, row: &Row) -> Ends {
+    [0, 1, 2].map(|axis| {
+        let [least, greatest] = sites.set.ends[axis];
+        let along = row.shapes.chosen().iter().map(|site| point_of(site)[axis]);
+        along.fold([greatest, least], |[low, high], at| [low.min(at), high.max(at)])
+    })
+}
+
+/// Along x or y.
+fn longest_side(ends: Ends) -> i64 {
+    ends[..2].iter().map(|[low, high]| high - low).max().unwrap_or(0)
 }
 
 /// An interval around `own` and within `all` that has up to `most` places, `step` apart.

@@ -109,3 +109,53 @@ fn a_picture_reuses_a_stored_run_that_has_its_sizes() {
     folder.restart();
     assert_eq!(folder.ntown("runs").success().lines().count(), 2);
 }
+
+/// Each text of the picture that starts with `start`, as its left, its right and its baseline.
+fn places_of(svg: &str, start: &str) -> Vec<[f64; 3]> {
+    let place = |line: &str| {
+        let (attributes, text) =
+            line.strip_prefix("<text ")?.strip_suffix("</text>")?.split_once('>')?;
+        let values: Vec<&str> = attributes.split('"').collect();
+        let x: f64 = values[1].parse().unwrap();
+        let width = 7.0 * text.len() as f64;
+        let left = if values[5] == "end" { x - width } else { x };
+        text.starts_with(start).then(|| [left, left + width, values[3].parse().unwrap()])
+    };
+    svg.lines().filter_map(place).collect()
+}
+
+#[test]
+fn every_chosen_name_is_legible_and_a_dot_gets_a_detail() {
+    let hamlet = "1.5,2.75 2.25,3.5 3,2.5 2.5,1.25 0.5,12.25 1250.5,9.75 -7.5,8.125";
+    let street = "0,0 0.01,0 0.02,0 0.03,0 0.04,0 0.05,0 0.06,0 90,0";
+    let spread = "0.5,0 40,30 80,60.25";
+    for (points, n, has_detail) in
+        [(hamlet, 4, true), (street, 7, true), (street, 8, false), (spread, 3, false)]
+    {
+        let lines =
+            points.split(' ').map(|point| format!("Place {point},{point}\n").replacen(',', " ", 1));
+        let sites = format!("name,x,y\n{}", lines.collect::<String>());
+        let mut draw = command(&format!("draw {n} --sites - --format svg"));
+        let svg = run(&mut draw, sites.as_bytes()).success();
+        assert_eq!(svg.contains("magnified"), has_detail, "{svg}");
+        let names = places_of(&svg, "Place");
+        assert_eq!(names.len(), n, "{svg}");
+        for (index, [left, right, y]) in names.iter().enumerate() {
+            let covers = |other: &[f64; 3]| {
+                (other[2] - y).abs() < 11.0 && other[0] < *right && *left < other[1]
+            };
+            assert!(*left >= 0.0 && *y >= 9.0 && !names[..index].iter().any(covers), "{svg}");
+        }
+    }
+}
+
+/// `.ci/test-tikz` compiles such pictures.
+#[test]
+fn tikz_too_large_for_a_page_comes_in_short_rows() {
+    let pictures = |tikz: &str| tikz.matches("\\begin{tikzpicture}").count();
+    assert_eq!(pictures(&ntown("draw 2..21 --format tikz").success()), 1);
+    let many = ntown("draw 1..80 --format tikz").success();
+    assert!(pictures(&many) > 10 && many.contains("{$n = 80$}"));
+    let large = ntown("draw 10000..10009 --format tikz").success();
+    assert!(pictures(&large) >= 10 && large.matches(" -- ").count() < 5000);
+}

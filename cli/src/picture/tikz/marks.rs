@@ -1,26 +1,39 @@
-//! A picture as one `tikzpicture`, which needs the package tikz and nothing else.
+//! Marks as TikZ commands.
 
-use super::canvas::{Mark, Pen, Picture, Spot, short};
+use super::super::canvas::{Mark, Pen, Spot, short};
+use super::POINTS_PER_UNIT;
+use super::dots::Packed;
+use super::text::typeset;
 
-/// With this, the widest page is 16 cm across.
-const POINTS_PER_UNIT: f64 = 0.54;
 /// TeX reads whole lines, and builds whole paths, in memory of a fixed size.
 const SPOTS_PER_LINE: usize = 6;
 const PIECES_PER_PATH: usize = 100;
+/// A text takes about as much of TeX's memory as this many spots.
+const TEXT_LOAD: usize = 20;
 
-impl Picture {
-    pub fn to_tikz(&self) -> String {
-        let body: String = self.marks.iter().map(commands).collect();
-        format!(
-            "% {}. In the preamble: \\usepackage{{tikz}}\n\
-             \\begin{{tikzpicture}}[x={POINTS_PER_UNIT}pt, y=-{POINTS_PER_UNIT}pt, line join=round, font=\\scriptsize, inner sep=0pt]\n\
-             {body}\\end{{tikzpicture}}\n",
-            self.title
-        )
-    }
+/// How dots are written.
+#[derive(Clone, Copy)]
+pub enum Dots {
+    OneByOne,
+    Packed,
 }
 
-fn commands(mark: &Mark) -> String {
+/// What the marks take of TeX's memory, in spots of a path.
+pub fn load(marks: &[Mark], dots: Dots) -> usize {
+    let of_one = |mark: &Mark| match (mark, dots) {
+        (Mark::Polygons { corners, .. }, _) => corners.iter().map(|it| it.len() + 1).sum(),
+        (Mark::Lines(lines, _), _) => lines.iter().map(Vec::len).sum(),
+        (Mark::Dots { centres, .. }, Dots::OneByOne) => 2 * centres.len(),
+        (Mark::Dots { centres, diameter, .. }, Dots::Packed) => {
+            2 * Packed::new(centres, *diameter).pieces()
+        }
+        (Mark::Text(..), _) => TEXT_LOAD,
+        (Mark::Hint { .. }, _) => 0,
+    };
+    marks.iter().map(of_one).sum()
+}
+
+pub fn commands(mark: &Mark, dots: Dots) -> String {
     match mark {
         Mark::Polygons { corners, fill, edge } => {
             let options = fill
@@ -35,7 +48,10 @@ fn commands(mark: &Mark) -> String {
         Mark::Lines(lines, pen) => paths(&drawn(*pen), lines.iter().map(|it| through(it))),
         Mark::Dots { centres, diameter, colour: own } => {
             let options = drawn(Pen::solid(own, *diameter)) + ", line cap=round";
-            paths(&options, centres.iter().map(|&centre| spot(centre) + " -- +(0,0)"))
+            match dots {
+                Dots::OneByOne => single_dots(&options, centres),
+                Dots::Packed => packed_dots(&options, &Packed::new(centres, *diameter)),
+            }
         }
         Mark::Text(at, anchor, text) => {
             let anchor = ["base west", "base", "base east"][*anchor as usize];
@@ -43,6 +59,20 @@ fn commands(mark: &Mark) -> String {
         }
         Mark::Hint { .. } => String::new(),
     }
+}
+
+fn single_dots(options: &str, centres: &[Spot]) -> String {
+    paths(options, centres.iter().map(|&centre| spot(centre) + " -- +(0,0)"))
+}
+
+/// With round caps, a dash of no length is a dot.
+fn packed_dots(options: &str, packed: &Packed) -> String {
+    let mut commands = single_dots(options, &packed.singles);
+    for (step, lines) in packed.dotted_lines() {
+        let options = format!("{options}, dash pattern=on 0pt off {:.4}pt", step * POINTS_PER_UNIT);
+        commands += &paths(&options, lines.iter().map(|ends| through(ends)));
+    }
+    commands
 }
 
 fn paths(options: &str, pieces: impl Iterator<Item = String>) -> String {
@@ -75,33 +105,4 @@ fn drawn(Pen { colour: own, width, dashes }: Pen) -> String {
         options += &format!(", dash pattern={}", pattern.join(" "));
     }
     options
-}
-
-/// A value like `n = 7` becomes mathematics. In any other text, no character is a command.
-fn typeset(text: &str) -> String {
-    let is_value = |(name, value): (&str, &str)| {
-        ["n", "z"].contains(&name)
-            && value.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte))
-    };
-    if text.split_once(" = ").is_some_and(is_value) {
-        return format!("${text}$");
-    }
-    let plain = |c: char| match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '<' | '>' | '|' => format!("${c}$"),
-        c => c.into(),
-    };
-    text.chars().map(plain).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_name_is_never_a_command() {
-        assert_eq!(super::typeset("n = 12"), "$n = 12$");
-        assert_eq!(super::typeset("n = \\input{a_b}%"), "n = \\textbackslash{}input\\{a\\_b\\}\\%");
-    }
 }
