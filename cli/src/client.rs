@@ -11,6 +11,7 @@ use ntown_common::pb::{self, coordinator_client::CoordinatorClient, sites_client
 use ntown_common::row::{Assembler, Candidate, Row};
 use ntown_common::sites::{Arriving, Sites};
 use ntown_common::spec::{RunSpec, has_ended};
+use ntown_common::text::printable;
 use ntown_common::tls;
 use tokio::time::{Instant, sleep, timeout};
 use tonic::{Code, Response, Status, Streaming};
@@ -25,12 +26,23 @@ const REMINDER_INTERVAL: Duration = Duration::from_secs(30);
 const MAX_FRUITLESS_TRIES: u32 = 10;
 const FIRST_ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 
+/// How a run is submitted.
+#[derive(Default)]
+pub struct Submission {
+    pub name: String,
+    /// An empty one is drawn at random.
+    pub request_id: String,
+    pub time_limit: Option<Duration>,
+}
+
 pub struct Client {
     dialer: Dialer,
     pub api: CoordinatorClient<Connection>,
     sites_api: SitesClient<Connection>,
     /// Those that were submitted or fetched last.
     sites: Option<Arc<Sites>>,
+    /// How long a call other than [`Self::watch`] waits for a lost coordinator.
+    patience: Duration,
 }
 
 impl Client {
@@ -53,8 +65,13 @@ impl Client {
                     anyhow!("{}. Check the address, and the coordinator's log", explain(&status))
                 }))
             }
-            _ => Ok(Client { dialer, api, sites_api, sites: None }),
+            _ => Ok(Client { dialer, api, sites_api, sites: None, patience: SHORT_PATIENCE }),
         }
+    }
+
+    /// Waits no longer than this for a lost coordinator, but in [`Self::watch`].
+    pub fn set_patience(&mut self, patience: Duration) {
+        self.patience = patience.min(SHORT_PATIENCE);
     }
 
     /// Connects again after a failed call, and checks that `run` still means the same run.
@@ -100,13 +117,11 @@ impl Client {
     }
 
     /// Makes one run, however often the reply is lost.
-    pub async fn submit(
-        &mut self,
-        spec: &RunSpec,
-        name: String,
-        request_id: String,
-    ) -> Result<pb::Run> {
-        let mut request = pb::SubmitRequest { name, request_id, ..spec.to_request() };
+    pub async fn submit(&mut self, spec: &RunSpec, submission: Submission) -> Result<pb::Run> {
+        let Submission { name, request_id, time_limit } = submission;
+        let time_limit_seconds = time_limit.map(|limit| limit.as_secs_f64());
+        let mut request =
+            pb::SubmitRequest { name, request_id, time_limit_seconds, ..spec.to_request() };
         self.sites = spec.domain.sites().cloned();
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", fastrand::u128(..));
@@ -125,6 +140,11 @@ impl Client {
                 }
             };
             match answer {
+                // An older coordinator knows no limits, and leaves a repeated run paused.
+                Ok(run) if time_limit.is_some() && run.get_ref().state() == pb::RunState::Paused => {
+                    let resumed = self.api.resume(pb::RunRequest { run: run.get_ref().id }).await;
+                    return Ok(resumed.map_err(refusal)?.into_inner());
+                }
                 Ok(run) => return Ok(run.into_inner()),
                 Err(status) if status.code() == Code::Unimplemented => bail!("this coordinator takes no sites: upgrade it"),
                 // That is what a coordinator says which does not see `extended_spec`.
@@ -132,12 +152,33 @@ impl Client {
                     bail!("this coordinator solves only towns and cities in the plane: upgrade it")
                 }
                 Err(status) if !is_transient(&status) => return Err(refusal(status)),
-                Err(status) => self.recover(status, None, SHORT_PATIENCE).await.map_err(|error| {
+                Err(status) => self.recover(status, None, self.patience).await.map_err(|error| {
                     let id = &request.request_id;
                     anyhow!("{error}. The run may be stored: repeat the command with --request-id {id}")
                 })?,
             }
         }
+    }
+
+    /// Describes the run with this id, or the only one with this name.
+    pub async fn find(&mut self, id_or_name: &str) -> Result<pb::Run> {
+        // Digits are never a name, or repeating `delete 5` could delete another run.
+        if let Ok(id) = id_or_name.parse() {
+            return self.describe(id).await;
+        }
+        let name = printable(id_or_name);
+        let mut runs = collect(self.api.list_runs(pb::ListRunsRequest {}).await).await?;
+        runs.retain(|run| !name.is_empty() && run.name == name);
+        let ids: Vec<String> = runs.iter().take(10).map(|run| run.id.to_string()).collect();
+        let count = runs.len();
+        ensure!(
+            count < 2,
+            "{count} runs have the name '{name}': give an id, such as {}",
+            ids.join(" or ")
+        );
+        runs.pop().with_context(|| {
+            format!("no run has the name '{name}': `ntown runs` lists those that exist")
+        })
     }
 
     pub async fn describe(&mut self, run: u64) -> Result<pb::Run> {
@@ -169,34 +210,48 @@ impl Client {
     }
 
     /// Takes a run off the workers, unless it has just ended.
-    pub async fn pause(&mut self, id: u64) -> Result<pb::Run> {
-        match self.api.pause(pb::RunRequest { run: id }).await {
-            Err(status) if status.code() == Code::FailedPrecondition => self.describe(id).await,
-            answer => Ok(answer.map_err(refusal)?.into_inner()),
+    pub async fn pause(&mut self, run: &pb::Run) -> Result<pb::Run> {
+        // The id may be another run's by now.
+        self.refresh(run).await?;
+        loop {
+            match self.api.pause(pb::RunRequest { run: run.id }).await {
+                Ok(paused) => return Ok(paused.into_inner()),
+                Err(status) if status.code() == Code::FailedPrecondition => {
+                    return self.refresh(run).await;
+                }
+                Err(status) => self.recover(status, Some(run), self.patience).await?,
+            }
         }
     }
 
-    /// Follows a run until it has ended, or `go_on` says no.
-    pub async fn watch(
-        &mut self,
-        mut run: pb::Run,
-        go_on: &mut dyn FnMut(&pb::Run) -> bool,
-    ) -> Result<pb::Run> {
+    /// Describes a run as it is now.
+    pub async fn refresh(&mut self, run: &pb::Run) -> Result<pb::Run> {
+        loop {
+            match self.api.get_run(pb::RunRequest { run: run.id }).await {
+                Ok(now) => return same_run(run, now.get_ref()).map(|()| now.into_inner()),
+                Err(status) => self.recover(status, Some(run), self.patience).await?,
+            }
+        }
+    }
+
+    /// Keeps `run` up to date until it has ended, and shows each state.
+    pub async fn watch(&mut self, run: &mut pb::Run, show: &mut dyn FnMut(&pb::Run)) -> Result<()> {
         let mut updates = None;
-        while !has_ended(run.state()) && go_on(&run) {
+        while !has_ended(run.state()) {
+            show(run);
             let request = self.api.watch(pb::RunRequest { run: run.id });
             match next(&mut updates, request).await {
-                Ok(Some(update)) => run = same_run(&run, &update).map(|()| update)?,
+                Ok(Some(update)) => *run = same_run(run, &update).map(|()| update)?,
                 broken => {
                     let status = broken
                         .err()
                         .unwrap_or_else(|| Status::unavailable("the coordinator hung up"));
                     updates = None;
-                    self.recover(status, Some(&run), Duration::MAX).await?;
+                    self.recover(status, Some(run), Duration::MAX).await?;
                 }
             }
         }
-        Ok(run)
+        Ok(())
     }
 
     /// Gives `take` the settled rows from size `from_n` on, until it returns false.
@@ -232,7 +287,7 @@ impl Client {
                 Err(status) => {
                     fruitless += 1;
                     (messages, assembler) = (None, Assembler::new(domain.clone()));
-                    self.recover(status, Some(run), SHORT_PATIENCE).await?;
+                    self.recover(status, Some(run), self.patience).await?;
                 }
             }
         }

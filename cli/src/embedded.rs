@@ -11,6 +11,8 @@ use crate::options::Machine;
 use crate::picture::{self, Overlays};
 use crate::solver::{Solver, finished};
 
+const ASKING_INTERVAL: std::time::Duration = std::time::Duration::from_millis(100);
+
 /// Solves on that many threads, or on all cores. It asks `go_on` ten times a second, and gives
 /// `None` if that says no.
 pub fn solve(
@@ -20,17 +22,32 @@ pub fn solve(
 ) -> Result<Option<Vec<Row>>> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
     let mut local = Local::start(&Machine::with_threads(threads), None, None)?;
-    let run = runtime.block_on(local.run(spec, Purpose::Results, &|_| (), &mut |_| go_on()));
+    let attempt = async {
+        let mut run = local.submit(spec, Purpose::Results, &|_| ()).await?;
+        let stopped = async {
+            while go_on() {
+                tokio::time::sleep(ASKING_INTERVAL).await;
+            }
+        };
+        let mut hide = |_: &_| ();
+        tokio::select! {
+            watched = local.watch(&mut run, &mut hide) => watched?,
+            () = stopped => {}
+        }
+        anyhow::Ok(run)
+    };
+    let run = runtime.block_on(attempt);
     local.dismiss_worker();
-    let (run, mut rows) = (run?, Vec::new());
+    let run = run?;
     if run.state() == RunState::Running {
         return Ok(None);
     }
+    let mut rows = Vec::new();
     let keep = |row| {
         rows.push(row);
         Ok(())
     };
-    runtime.block_on(Solver::Local(local).each_row(&finished(run)?, Span::ALL, true, keep))?;
+    runtime.block_on(Solver::local(local).each_row(&finished(run)?, Span::ALL, true, keep))?;
     Ok(Some(rows))
 }
 

@@ -4,9 +4,11 @@
 #![doc(hidden)]
 
 mod address_space;
+mod attempt;
 mod client;
 mod commands;
 pub mod embedded;
+mod guesses;
 mod local;
 mod options;
 mod output;
@@ -65,6 +67,9 @@ fn run(command: Command) -> anyhow::Result<()> {
 }
 
 fn report(error: &anyhow::Error, log_format: LogFormat) -> ExitCode {
+    if let Some(signal) = error.downcast_ref::<signals::Signal>() {
+        signal.end_process();
+    }
     if error.downcast_ref::<std::io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }

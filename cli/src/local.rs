@@ -17,7 +17,7 @@ use ntown_coordinator::{Engine, Settings};
 use ntown_worker::{Control, Link, Pool, Upload};
 
 use crate::options::Machine;
-use crate::{note, signals, wrong_call};
+use crate::wrong_call;
 
 const REFRESH: Duration = Duration::from_millis(100);
 
@@ -36,6 +36,7 @@ pub struct Local {
     engine: Arc<Engine>,
     /// The worker's share of the budget. The rest holds layers, until they spill to disk.
     task_memory: u64,
+    is_durable: bool,
     /// It joins only once the stored runs that are not wanted have been set aside.
     waiting_pool: Option<Pool>,
     worker: Option<u64>,
@@ -58,32 +59,25 @@ impl Local {
             stall_timeout: f64::INFINITY,
         })?;
         let task_memory = budget / 4 * 3;
-        let local = Local {
-            engine,
-            task_memory,
-            waiting_pool: Some(Pool::start(machine.threads(), task_memory)?),
-            worker: None,
-        };
-        if durable {
-            let (stop, engine) = (signals::stop_request()?, local.engine.clone());
-            tokio::spawn(async move {
-                stop.await;
-                let _ = engine.flush().await;
-                note("\ninterrupted: the same command continues from here");
-                std::process::exit(1);
-            });
-        }
-        Ok(local)
+        let waiting_pool = Some(Pool::start(machine.threads(), task_memory)?);
+        Ok(Local { engine, task_memory, is_durable: durable, waiting_pool, worker: None })
     }
 
-    /// Starts a run, or takes up the stored one with this spec. Returns when it has ended, or
-    /// when `go_on` says no.
-    pub async fn run(
+    pub fn is_durable(&self) -> bool {
+        self.is_durable
+    }
+
+    /// Waits until all finished work is stored.
+    pub async fn flush(&self) -> Result<()> {
+        self.engine.flush().await.map_err(anyhow::Error::msg)
+    }
+
+    /// Starts a run, or takes up the stored one with this spec.
+    pub async fn submit(
         &mut self,
         spec: &RunSpec,
         purpose: Purpose,
         say: &dyn Fn(String),
-        go_on: &mut dyn FnMut(&pb::Run) -> bool,
     ) -> Result<pb::Run> {
         let needed = spec.forecast().memory(spec.sizes.largest()).least();
         if needed > self.task_memory {
@@ -94,16 +88,22 @@ impl Local {
                 grouped(spec.sizes.largest())
             )));
         }
-        let (engine, id) = (self.engine.clone(), self.take_up(spec, purpose, say).await?);
+        let id = self.take_up(spec, purpose, say).await?;
         self.join();
-        let mut run = engine.describe(id)?;
-        while !has_ended(run.state()) && go_on(&run) {
+        Ok(self.engine.describe(id)?)
+    }
+
+    /// Keeps `run` up to date until it has ended, and shows each state.
+    pub async fn watch(&self, run: &mut pb::Run, show: &mut dyn FnMut(&pb::Run)) -> Result<()> {
+        let engine = &self.engine;
+        while !has_ended(run.state()) {
+            show(run);
             tokio::select! {
                 failure = engine.failure() => bail!(failure),
-                () = engine.state_change(id, run.state(), REFRESH) => run = engine.describe(id)?,
+                () = engine.state_change(run.id, run.state(), REFRESH) => *run = engine.describe(run.id)?,
             }
         }
-        Ok(run)
+        Ok(())
     }
 
     /// Makes or finds the run, and sets all others aside.
@@ -139,7 +139,7 @@ impl Local {
         };
         if !is_verification && engine.describe_all().nth(1).is_some() {
             engine.reuse_results(run.id)?;
-            engine.flush().await.map_err(anyhow::Error::msg)?;
+            self.flush().await?;
             let reused = engine.describe(run.id)?.settled - run.settled;
             if reused > 0 {
                 say(format!(

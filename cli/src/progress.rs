@@ -41,15 +41,7 @@ impl Progress {
         progress
     }
 
-    /// Shows each state of a run that it is given, and says whether there is time left.
-    pub fn until(mut self, limit: Option<Duration>) -> impl FnMut(&pb::Run) -> bool {
-        move |run| {
-            self.show(run);
-            limit.is_none_or(|limit| self.started.elapsed() < limit)
-        }
-    }
-
-    fn show(&mut self, run: &pb::Run) {
+    pub fn show(&mut self, run: &pb::Run) {
         let (elapsed, hold_up) = (self.started.elapsed(), hold_up(run));
         let is_news = hold_up != self.hold_up;
         if self.quiet || elapsed < self.due && !is_news {

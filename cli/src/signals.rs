@@ -1,49 +1,108 @@
 //! SIGINT and SIGTERM.
+//!
+//! Either ends a command at once, unless the command has something to save first.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use anyhow::Result;
-use tokio::signal::unix::{SignalKind, signal};
+use ntown_common::logging;
+use tokio::signal::unix::{self, SignalKind};
+use tokio::sync::watch;
 
 /// Whether the command stops in its own way.
 static HANDLED: AtomicBool = AtomicBool::new(false);
 
+/// A signal that has come. As an error, it makes the process end by that signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("interrupted")]
+pub struct Signal(SignalKind);
+
+impl Signal {
+    /// Does what the signal would have done without a handler.
+    pub fn end_process(self) -> ! {
+        let number = self.0.as_raw_value();
+        logging::flush();
+        // The kernel drops a signal to process 1, as in a container, unless it has a handler.
+        if std::process::id() != 1 {
+            let _ = signal_hook::low_level::emulate_default_handler(number);
+        }
+        // What a shell reports for a process that the signal has ended.
+        std::process::exit(128 + number)
+    }
+}
+
+struct Signals {
+    interrupt: unix::Signal,
+    terminate: unix::Signal,
+}
+
+impl Signals {
+    fn listen() -> Result<Signals> {
+        let interrupt = unix::signal(SignalKind::interrupt())?;
+        Ok(Signals { interrupt, terminate: unix::signal(SignalKind::terminate())? })
+    }
+
+    async fn next(&mut self) -> Signal {
+        tokio::select! {
+            _ = self.interrupt.recv() => Signal(SignalKind::interrupt()),
+            _ = self.terminate.recv() => Signal(SignalKind::terminate()),
+        }
+    }
+}
+
 /// From this call on, neither signal ends the process. The future ends with the first of them.
 pub fn stop_request() -> Result<impl Future<Output = ()>> {
-    let first = first_signal()?;
+    let mut signals = Signals::listen()?;
     HANDLED.store(true, SeqCst);
     Ok(async move {
-        first.await;
+        signals.next().await;
     })
 }
 
-/// Lets either signal end process 1 like any other, until [`stop_request`] is called.
-///
-/// The kernel drops a signal to process 1, as in a container, unless it has a handler.
+/// While it lives, the first signal is only noted. A second Ctrl-C still ends the process, but a
+/// second SIGTERM does not, since batch systems send two.
+pub struct Catch(watch::Receiver<Option<Signal>>);
+
+impl Catch {
+    pub fn start() -> Result<Catch> {
+        let mut signals = Signals::listen()?;
+        HANDLED.store(true, SeqCst);
+        let (caught, receiver) = watch::channel(None);
+        tokio::spawn(async move {
+            let mut signal = signals.next().await;
+            if caught.send(Some(signal)).is_ok() {
+                signal = Signal(SignalKind::interrupt());
+                signals.interrupt.recv().await;
+            }
+            signal.end_process()
+        });
+        Ok(Catch(receiver))
+    }
+
+    /// Ends when a signal has come.
+    pub async fn wait(&self) {
+        let _ = self.0.clone().wait_for(Option::is_some).await;
+    }
+
+    /// The signal that has come, if any. A later one ends the process.
+    pub fn release(self) -> Option<Signal> {
+        *self.0.borrow()
+    }
+}
+
+/// Lets either signal end process 1 like any other, until the command handles them.
 pub fn end_process_one_too() -> Result<()> {
     if std::process::id() != 1 {
         return Ok(());
     }
     // The command may keep all threads of its own runtime busy.
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-    let first = runtime.block_on(async { first_signal() })?;
+    let mut signals = runtime.block_on(async { Signals::listen() })?;
     std::thread::Builder::new().name("signals".into()).spawn(move || {
-        let kind = runtime.block_on(first);
+        let signal = runtime.block_on(signals.next());
         if !HANDLED.load(SeqCst) {
-            // What a shell reports for a process that the signal has ended.
-            std::process::exit(128 + kind.as_raw_value());
+            signal.end_process();
         }
     })?;
     Ok(())
-}
-
-fn first_signal() -> Result<impl Future<Output = SignalKind>> {
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => SignalKind::interrupt(),
-            _ = terminate.recv() => SignalKind::terminate(),
-        }
-    })
 }

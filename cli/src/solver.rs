@@ -7,71 +7,77 @@ use anyhow::{Result, bail, ensure};
 use ntown_common::pb::{self, RunState};
 use ntown_common::row::Row;
 use ntown_common::span::Span;
-use ntown_common::spec::{RunSpec, has_ended, state_name};
+use ntown_common::spec::{RunSpec, state_name};
 use ntown_common::text::{grouped, printable};
 use ntown_solver::Objective;
 
-use crate::client::Client;
+use crate::attempt::Attempt;
+use crate::client::{Client, Submission};
+use crate::guesses::Guesses;
 use crate::local::{Local, Purpose};
 use crate::note;
 use crate::options::Machine;
+use crate::output::Optimum;
 use crate::progress::Progress;
 use crate::unproven::BestSoFar;
 
-pub enum Solver {
+pub struct Solver {
+    pub place: Place,
+    /// What the heuristic has found beside a run that was cut short.
+    pub guesses: Guesses,
+}
+
+pub enum Place {
     Local(Local),
     Cluster(Box<Client>),
 }
 
 impl Solver {
-    /// Returns the finished run, or once the `limit` is over, the paused one.
+    pub fn local(local: Local) -> Solver {
+        Solver { place: Place::Local(local), guesses: Guesses::new() }
+    }
+
+    pub fn on_cluster(client: Client) -> Solver {
+        Solver { place: Place::Cluster(Box::new(client)), guesses: Guesses::new() }
+    }
+
+    /// Starts a run, and waits for it as [`Self::attempt`] does.
     pub async fn solve(
         &mut self,
         spec: &RunSpec,
         purpose: Purpose,
         quiet: bool,
         limit: Option<Duration>,
-    ) -> Result<pb::Run> {
-        let run = match self {
-            Solver::Local(local) => {
-                let say = |line| {
-                    if !quiet {
-                        note(line)
-                    }
-                };
-                local.run(spec, purpose, &say, &mut Progress::delayed(quiet).until(limit)).await?
-            }
-            Solver::Cluster(client) => {
-                let run = client.submit(spec, String::new(), String::new()).await?;
-                if !quiet {
-                    note(format_args!("submitted run {}: {spec}", run.id));
-                }
-                client.watch(run, &mut Progress::delayed(quiet).until(limit)).await?
+    ) -> Result<Attempt> {
+        let say = |line| {
+            if !quiet {
+                note(line)
             }
         };
-        self.conclude(run).await
+        let run = match &mut self.place {
+            Place::Local(local) => local.submit(spec, purpose, &say).await?,
+            Place::Cluster(client) => {
+                let run = client.submit(spec, Submission::default()).await?;
+                say(format!("submitted run {}: {spec}", run.id));
+                run
+            }
+        };
+        self.attempt(run, spec, quiet, limit).await
     }
 
-    /// Pauses a run that is no longer waited for, and fails for one that has ended unfinished.
-    pub async fn conclude(&mut self, mut run: pb::Run) -> Result<pb::Run> {
-        if !has_ended(run.state()) {
-            run = match self {
-                Solver::Local(local) => local.pause(run.id).await?,
-                Solver::Cluster(client) => client.pause(run.id).await?,
-            };
+    /// Keeps `run` up to date until it has ended.
+    pub async fn follow(&mut self, run: &mut pb::Run, mut progress: Progress) -> Result<()> {
+        let show = &mut |run: &pb::Run| progress.show(run);
+        match &mut self.place {
+            Place::Local(local) => local.watch(run, show).await,
+            Place::Cluster(client) => client.watch(run, show).await,
         }
-        if has_ended(run.state()) {
-            return finished(run);
-        }
-        let (left, sizes) = (grouped(run.sizes - run.settled), grouped(run.sizes));
-        note(format_args!("the time is up, with {left} of {sizes} sizes NOT PROVEN"));
-        Ok(run)
     }
 
     pub async fn spec_of(&mut self, run: &pb::Run) -> Result<RunSpec> {
-        match self {
-            Solver::Local(local) => local.spec_of(run.id),
-            Solver::Cluster(client) => client.spec_of(run).await,
+        match &mut self.place {
+            Place::Local(local) => local.spec_of(run.id),
+            Place::Cluster(client) => client.spec_of(run).await,
         }
     }
 
@@ -93,9 +99,9 @@ impl Solver {
                 |row: Row| if wanted.wants(row.n, row.objective) { take(row) } else { Ok(()) };
             return self.each_row(run, window, with_shapes, pick).await;
         };
-        let candidates = match self {
-            Solver::Local(local) => local.candidates(run.id)?,
-            Solver::Cluster(client) => client.candidates(run.id).await?,
+        let candidates = match &mut self.place {
+            Place::Local(local) => local.candidates(run.id)?,
+            Place::Cluster(client) => client.candidates(run.id).await?,
         };
         let mut settled = BTreeMap::new();
         let keep = |row: Row| {
@@ -105,7 +111,8 @@ impl Solver {
         self.each_row(run, window, with_shapes, keep).await?;
         let mut best = BestSoFar::new(sites);
         wanted.sizes.iter().try_for_each(|n| {
-            let so_far = || best.row(n, candidates.iter().find(|candidate| candidate.n == n));
+            let candidate = candidates.iter().find(|candidate| candidate.n == n);
+            let so_far = || best.row(n, candidate, self.guesses.remove(&n));
             take(settled.remove(&n).map_or_else(so_far, Ok)?)
         })
     }
@@ -128,9 +135,9 @@ impl Solver {
             count += 1;
             take(row).map(|()| true)
         };
-        match self {
-            Solver::Local(local) => local.each_row(run.id, window.first, with_shapes, counted)?,
-            Solver::Cluster(client) => {
+        match &mut self.place {
+            Place::Local(local) => local.each_row(run.id, window.first, with_shapes, counted)?,
+            Place::Cluster(client) => {
                 client.each_row(run, window.first, with_shapes, counted).await?
             }
         }
@@ -153,18 +160,30 @@ pub fn finished(run: pb::Run) -> Result<pb::Run> {
     }
 }
 
-/// Solves on this machine, and returns the tripled cost of each size and objective.
-pub async fn least_costs(
+/// Solves on this machine, and returns what is then known of each size and objective.
+pub async fn optima(
     spec: &RunSpec,
     machine: &Machine,
-) -> Result<BTreeMap<(u64, Objective), u128>> {
-    let (mut solver, mut costs) =
-        (Solver::Local(Local::start(machine, None, None)?), BTreeMap::new());
-    let run = solver.solve(spec, Purpose::Results, false, None).await?;
-    let keep = |row: Row| {
-        costs.insert((row.n, row.objective), row.cost_x3);
+    limit: Option<Duration>,
+) -> Result<(BTreeMap<(u64, Objective), Optimum>, Attempt)> {
+    let mut solver = Solver::local(Local::start(machine, None, limit)?);
+    let attempt = solver.solve(spec, Purpose::Results, false, limit).await?;
+    let mut optima = BTreeMap::new();
+    let keep = |Row { n, objective, cost_x3, unproven, .. }| {
+        let optimum = Optimum { at_least_x3: unproven.unwrap_or(cost_x3), at_most_x3: cost_x3 };
+        optima.insert((n, objective), optimum);
         Ok(())
     };
-    solver.each_row(&run, Span::ALL, false, keep).await?;
-    Ok(costs)
+    solver.each_wanted(&attempt.run, spec, false, true, keep).await?;
+    Ok((optima, attempt))
+}
+
+pub fn note_if_partial(run: &pb::Run) {
+    if run.state() != RunState::Finished {
+        let (state, sizes) = (state_name(run.state()), grouped(run.sizes));
+        note(format_args!(
+            "run {} is {state}: this covers only the settled ones of its {sizes} sizes",
+            run.id
+        ));
+    }
 }

@@ -1,7 +1,8 @@
 //! The best that is known of sizes that a run on sites has not settled.
 //!
-//! A size that no task has reported on gets a heuristic's set, and the bound of the whole grid. That
-//! happens after the time limit, so all but the first few get cruder ones that take no search.
+//! A size gets the cheapest of the run's best set and the heuristics' sets. One that no task has
+//! reported on gets the bound of the whole grid. That happens after the time limit, so all but the
+//! first few get cruder sets and bounds, which take no search.
 
 use std::time::{Duration, Instant};
 
@@ -32,16 +33,26 @@ impl<'a> BestSoFar<'a> {
         BestSoFar { sites, started: Instant::now(), centre: 0, nearest: Vec::new(), mean }
     }
 
-    pub fn row(&mut self, n: u64, candidate: Option<&Candidate>) -> Result<Row> {
-        let (set, has_time) = (&self.sites.set, self.started.elapsed() < PATIENCE);
-        let Candidate { mut bound_x3, mut chosen, .. } = candidate.cloned().unwrap_or_default();
-        if chosen.is_empty() {
-            let n = set.check_size(n)?;
-            chosen = if has_time { at_a_glance(set, n, &mut Unwatched)? } else { self.nearest(n) };
-        }
+    pub fn row(
+        &mut self,
+        n: u64,
+        candidate: Option<&Candidate>,
+        guess: Option<Vec<u32>>,
+    ) -> Result<Row> {
+        let set = &self.sites.set;
+        let size = set.check_size(n)?;
+        let has_time = self.started.elapsed() < PATIENCE;
+        let Candidate { mut bound_x3, chosen, .. } = candidate.cloned().unwrap_or_default();
         let exist = chosen.is_sorted_by(|a, b| a < b)
             && chosen.iter().all(|&it| u64::from(it) < self.sites.info.count);
-        ensure!(exist && chosen.len() as u64 == n, "the best set so far of size {n} is not valid");
+        ensure!(
+            exist && [0, size].contains(&chosen.len()),
+            "the best set so far of size {n} is not valid"
+        );
+        let glance = has_time.then(|| at_a_glance(set, size, &mut Unwatched)).transpose()?;
+        let known = [Some(chosen).filter(|it| !it.is_empty()), guess, glance].into_iter().flatten();
+        let chosen =
+            known.min_by_key(|chosen| set.cost(chosen)).unwrap_or_else(|| self.nearest(size));
         self.centre = chosen[chosen.len() / 2];
         if bound_x3 == 0 && has_time {
             bound_x3 = 3 * Floor::of(set, n, &mut Unwatched)?.cost;
@@ -94,7 +105,7 @@ mod tests {
             (BestSoFar::new(&sites), ntown_solver::sites::Sites::in_plane(&points).unwrap());
         for n in 1..=30 {
             best.started -= if n == 6 { PATIENCE } else { Duration::ZERO };
-            let (row, optimum) = (best.row(n, None).unwrap(), exact.solve(n).unwrap().cost());
+            let (row, optimum) = (best.row(n, None, None).unwrap(), exact.solve(n).unwrap().cost());
             assert!((row.unproven.unwrap()..=row.cost_x3).contains(&(3 * optimum)), "n = {n}");
         }
         assert!(!best.nearest.is_empty());

@@ -17,11 +17,10 @@ use ntown_common::spec::{RunSpec, submitted_spec};
 use ntown_solver::engine::Leaders;
 
 use crate::Rejection;
+use crate::layout::read_leaders;
 use crate::library::{Deposit, Library};
-use crate::model::{LeaseId, Place, RunHeader, RunId, WorkerId};
-use crate::scheduler::{
-    Action, Broken, Config, Event, Outcome, Refusal, Scheduler, Setback, Standing,
-};
+use crate::model::{LeaseId, Place, RunHeader, RunId, Standing, WorkerId};
+use crate::scheduler::{Action, Broken, Config, Event, Outcome, Refusal, Scheduler, Setback};
 use crate::store::{ReadError, Store};
 use crate::upload::blame;
 
@@ -229,7 +228,11 @@ impl Engine {
             ));
         }
         spec.sites = sites.map(|sites| sites.info.clone());
-        let submitted_at = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
+        let limit = request.time_limit_seconds;
+        if limit.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
+            return Err(Refusal::Invalid("a time limit is a positive number of seconds".into()));
+        }
+        let submitted_at = date() as u64;
         let header = RunHeader {
             spec,
             name: request.name,
@@ -237,7 +240,14 @@ impl Engine {
             submitted_at,
             ..Default::default()
         };
-        match self.change(Event::Submit(header)).await? {
+        let submit = || {
+            let outcome = self.step(Event::Submit(header));
+            if let Outcome::Run(id) = outcome {
+                self.step(Event::Limit(id, limit.map(|seconds| date() + seconds)));
+            }
+            outcome
+        };
+        match self.change(submit).await? {
             Outcome::Run(id) => self.describe(id),
             _ => Err(Refusal::Store("the coordinator is stopping".into())),
         }
@@ -245,14 +255,14 @@ impl Engine {
 
     /// Returns once the change is stored.
     pub async fn control(&self, run: RunId, action: Action) -> Result<(), Refusal> {
-        self.change(Event::Control(run, action)).await.map(drop)
+        self.change(|| self.step(Event::Control(run, action))).await.map(drop)
     }
 
-    async fn change(&self, event: Event) -> Result<Outcome, Refusal> {
+    async fn change(&self, apply: impl FnOnce() -> Outcome) -> Result<Outcome, Refusal> {
         if let Some(delay) = self.store.writer.durable.borrow().delay.clone() {
             return Err(Refusal::Store(delay));
         }
-        let outcome = self.step(event);
+        let outcome = apply();
         // A refusal too may rest on a change that is not stored yet.
         self.store
             .writer
@@ -310,11 +320,15 @@ impl Engine {
         let spec = self.spec(id)?;
         let Some(sites) = spec.domain.sites() else { return Ok(Vec::new()) };
         let standings = self.view(|scheduler| scheduler.standings(id));
-        let candidate = |Standing { n, bound_x3, leaders }| {
-            let chosen = leaders.all().next().and_then(|best| sites.set.first_of(best).ok());
-            Candidate { n, bound_x3, chosen: chosen.unwrap_or_default() }
+        let candidate = |Standing { n, bound_x3, solutions }| {
+            let leaders = read_leaders(&solutions, &spec)?;
+            let chosen = leaders.all().next().map(|best| sites.set.first_of(best)).transpose()?;
+            Ok(Candidate { n, bound_x3: bound_x3.parse()?, chosen: chosen.unwrap_or_default() })
         };
-        Ok(standings.ok_or(Refusal::UnknownRun(id))?.into_iter().map(candidate).collect())
+        let candidates = standings.ok_or(Refusal::UnknownRun(id))?.into_iter().map(candidate);
+        candidates.collect::<Result<_>>().map_err(|error| {
+            Refusal::Unreadable(format!("cannot read the best sets of run {id}: {error:#}"))
+        })
     }
 
     pub fn describe_all(&self) -> impl Iterator<Item = pb::Run> + '_ {
@@ -383,6 +397,11 @@ impl Engine {
     }
 }
 
+/// Seconds since 1970.
+fn date() -> f64 {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
+}
+
 fn answer(outcome: Outcome) -> Result<Outcome, Refusal> {
     match outcome {
         Outcome::Refused(refusal) => Err(refusal),
@@ -411,6 +430,9 @@ fn tick(engine: &Engine, unblocked_at: &mut Instant) -> bool {
     }
     if let Some(event) = delay.map(Event::DiskBlocked).or(retry.then_some(Event::DiskFree)) {
         engine.step(event);
+    }
+    if !engine.view(|scheduler| scheduler.out_of_time(date())).is_empty() {
+        engine.step(Event::Date(date()));
     }
     engine.step(Event::Tick);
     engine.library.tidy();

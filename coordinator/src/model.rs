@@ -60,6 +60,9 @@ pub struct RunStatus {
     pub tasks_retried: u64,
     #[prost(double, tag = "8")]
     pub work_seconds: f64,
+    /// When its time limit is over, in seconds since 1970.
+    #[prost(double, optional, tag = "9")]
+    pub pause_at: Option<f64>,
 }
 
 /// Where some bytes are: in `inline` if `pack` is 0, and otherwise in that pack.
@@ -160,6 +163,19 @@ pub struct PartHeader {
     pub layer: u32,
 }
 
+/// What is known of a size that is not settled. A cancelled run keeps this of each of its parts.
+#[derive(Clone, PartialEq, Message)]
+pub struct Standing {
+    #[prost(uint64, tag = "1")]
+    pub n: u64,
+    /// A proven lower bound, in decimal.
+    #[prost(string, tag = "2")]
+    pub bound_x3: String,
+    /// The best so far, as [`crate::layout::read_leaders`] reads them.
+    #[prost(bytes = "vec", tag = "3")]
+    pub solutions: Vec<u8>,
+}
+
 /// Names a part of a run by its first size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PartKey {
@@ -179,6 +195,7 @@ pub enum Change {
     Parcel(PartKey, ParcelRef),
     DropParcel(PartKey, ParcelId),
     DropPart(PartKey),
+    Abandoned(RunId, Standing),
     Settled(RunId, Span, Leaders),
     Deleted(RunId),
     /// Nothing stored names this pack any more.
@@ -197,6 +214,7 @@ pub struct StoredRun {
     pub header: RunHeader,
     pub status: RunStatus,
     pub settled: Vec<Span>,
+    pub abandoned: Vec<Standing>,
     /// By first size.
     pub parts: BTreeMap<u64, StoredPart>,
 }

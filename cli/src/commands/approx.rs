@@ -1,5 +1,3 @@
-use std::collections::BTreeMap;
-
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 use ntown_common::row::Shapes;
@@ -9,11 +7,12 @@ use ntown_common::text::grouped;
 use ntown_solver::engine::{Greedy, Unwatched, around_crossings, disc};
 use ntown_solver::{Method, Objective, Shape};
 
-use crate::options::{Machine, Objectives, SIZES_HELP, SiteFile, sizes};
+use crate::options::{Machine, Objectives, SIZES_HELP, SiteFile, TimeLimit, sizes};
 use crate::output::{
-    CHOSEN_NAMES, Cell, GAP_NAMES, TableFormat, TableOptions, chosen_cells, gap_cells, list_chosen,
+    CHOSEN_NAMES, Cell, GAP_NAMES, RANGE_NAMES, TableFormat, TableOptions, chosen_cells,
+    list_chosen,
 };
-use crate::solver::least_costs;
+use crate::solver::optima;
 use crate::{note, wrong_call};
 
 /// Greedy growth takes time n^1.5.
@@ -31,6 +30,7 @@ enum Heuristic {
 
 #[derive(Args)]
 #[command(mut_group("reading", |group| group.requires("sites")))]
+#[command(mut_arg("time_limit", |limit| limit.requires("gap")))]
 pub struct Approx {
     #[arg(required = true, help = SIZES_HELP, allow_negative_numbers = true)]
     sizes: Vec<String>,
@@ -43,6 +43,8 @@ pub struct Approx {
     /// Also solve exactly, and show the gap to the optimum
     #[arg(long)]
     gap: bool,
+    #[command(flatten)]
+    limit: TimeLimit,
     #[command(flatten)]
     table: TableOptions,
     /// Add the column heights of each shape, or list the chosen sites. JSON always has them
@@ -71,24 +73,32 @@ impl Approx {
             note(limit);
         }
         note("These are heuristics: their costs are upper bounds, NOT PROVEN optimal.");
-        let optima =
-            if self.gap { least_costs(&spec, &self.machine).await? } else { BTreeMap::new() };
+        let limit = self.limit.duration();
+        let solved = if self.gap { Some(optima(&spec, &self.machine, limit).await?) } else { None };
+        let (optima, attempt) = solved.unzip();
+        let end = attempt.map_or(Ok(()), |attempt| attempt.end());
+        let has_range = limit.is_some() || end.is_err();
         let mut names = vec!["n", "objective", "heuristic", "cost", "cost_x3", "proven"];
         names.extend(GAP_NAMES.iter().filter(|_| self.gap));
+        names.extend(RANGE_NAMES.iter().filter(|_| has_range));
         let decimals = spec.domain.decimals();
         let cells = |n: u64, objective: Objective, heuristic: &str, cost_x3: u128| {
             let mut cells = vec![n.into(), objective.name().into(), heuristic.into()];
             cells.extend(Cell::costs(cost_x3, decimals));
             cells.push(Cell::Flag(false));
-            if let Some(&optimum_x3) = optima.get(&(n, objective)) {
-                cells.extend(gap_cells(cost_x3, optimum_x3, decimals)?);
+            if let Some(optimum) = optima.as_ref().and_then(|optima| optima.get(&(n, objective))) {
+                cells.extend(optimum.gap_cells(cost_x3, decimals)?);
+                if has_range {
+                    cells.extend(optimum.range_cells(cost_x3, decimals)?);
+                }
             }
             Ok(cells)
         };
         match spec.domain.sites() {
-            Some(sites) => self.on_sites(&spec, sites, names, &cells),
-            None => self.in_plane(&spec, names, &cells),
+            Some(sites) => self.on_sites(&spec, sites, names, &cells)?,
+            None => self.in_plane(&spec, names, &cells)?,
         }
+        end
     }
 
     fn on_sites(

@@ -9,11 +9,11 @@ use ntown_common::spec::{Domain, RunSpec};
 use ntown_common::text::decimal;
 use ntown_solver::{Method, Objective};
 
-use crate::options::{Machine, SiteFile, parse_dimensions};
-use crate::output::{Cell, GAP_NAMES, TableOptions, gap_cells, mean_distance};
+use crate::options::{Machine, SiteFile, TimeLimit, parse_dimensions};
+use crate::output::{Cell, GAP_NAMES, RANGE_NAMES, TableOptions, mean_distance};
 use crate::points::{self, Figure, Listed};
-use crate::solver::least_costs;
-use crate::wrong_call;
+use crate::solver::optima;
+use crate::{note, wrong_call};
 
 #[derive(Args)]
 pub struct Check {
@@ -26,6 +26,8 @@ pub struct Check {
     /// Compare with the optimum in the plane, or in space [default: 3 if z varies, and otherwise 2]
     #[arg(long, value_name = "2|3", value_parser = parse_dimensions)]
     dimensions: Option<u32>,
+    #[command(flatten)]
+    limit: TimeLimit,
     #[command(flatten)]
     machine: Machine,
     #[command(flatten)]
@@ -44,23 +46,34 @@ impl Check {
         let objectives = if domain == Domain::Plane { &Objective::ALL[..] } else { &[] };
         let decimals = domain.decimals();
         let spec = RunSpec::in_domain(domain, Sizes::of(sizes)?, objectives, Method::default())?;
-        let optima = least_costs(&spec, &self.machine).await?;
+        if spec.domain.sites().is_some() {
+            announce(&scored, decimals);
+        }
+        let limit = self.limit.duration();
+        let (optima, attempt) = optima(&spec, &self.machine, limit).await?;
+        let has_range = limit.is_some() || attempt.end().is_err();
+        let range_names = if has_range { &RANGE_NAMES[..] } else { &[] };
         let own = ["shape", "n", "objective", "cost", "cost_x3", "mean_distance"];
         let hidden = if scored.len() > 1 { &["cost_x3"][..] } else { &["cost_x3", "shape"] };
-        let table = self.table.start(&[&own[..], &GAP_NAMES, &["optimal"]].concat())?;
+        let table =
+            self.table.start(&[&own[..], &GAP_NAMES, &["optimal"], range_names].concat())?;
         let mut table = table.hiding_from_people(hidden).narrow();
         for (number, (n, costs)) in (1u64..).zip(scored) {
             for (objective, cost_x3) in costs {
-                let optimum_x3 = *optima.get(&(n, objective)).context("an optimum is missing")?;
+                let optimum = *optima.get(&(n, objective)).context("an optimum is missing")?;
                 let mut cells = vec![number.into(), n.into(), objective.name().into()];
                 cells.extend(Cell::costs(cost_x3, decimals));
                 cells.push(mean_distance(n, objective, cost_x3, decimals));
-                cells.extend(gap_cells(cost_x3, optimum_x3, decimals)?);
-                cells.push(Cell::Flag(cost_x3 == optimum_x3));
+                cells.extend(optimum.gap_cells(cost_x3, decimals)?);
+                cells.push(optimum.is(cost_x3).map(Cell::Flag).into());
+                if has_range {
+                    cells.extend(optimum.range_cells(cost_x3, decimals)?);
+                }
                 table.push(cells)?;
             }
         }
-        table.finish()
+        table.finish()?;
+        attempt.end()
     }
 
     fn read(&self) -> Result<(Domain, Vec<Scored>)> {
@@ -91,6 +104,16 @@ impl Check {
             (figure.size(), costs.collect())
         };
         Ok((domain, figures.iter().map(score).collect()))
+    }
+}
+
+/// On sites the optimum can take hours, so the user's own costs come first.
+fn announce(scored: &[Scored], decimals: u32) {
+    const SHOWN: usize = 10;
+    for (n, costs) in scored.iter().take(SHOWN) {
+        for &(_, cost_x3) in costs {
+            note(format_args!("your {n} sites cost {}", decimal(cost_x3 as i128 / 3, decimals)));
+        }
     }
 }
 

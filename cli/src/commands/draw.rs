@@ -62,10 +62,13 @@ impl Draw {
             rows.push(row);
             Ok(())
         };
-        let domain = self.source.each_row(Objectives::Town, MAX_SIZES, true, check, keep).await?;
+        let (domain, attempt) =
+            self.source.each_row(Objectives::Town, MAX_SIZES, true, check, keep).await?;
         let mut out = Destination::open(path)?;
         match (format, &domain) {
-            (Format::Points, Domain::Sites(sites)) => return write_sites(sites, &rows, out),
+            (Format::Points, Domain::Sites(sites)) => {
+                return write_sites(sites, &rows, out).and(attempt.end());
+            }
             (Format::Points, _) => write_points(&rows, domain == Domain::Space, &mut out)?,
             (Format::Svg, _) => out.put(picture::of(&domain, &rows, overlays)?.into_svg())?,
             (Format::Tikz, _) => out.put(picture::of(&domain, &rows, overlays)?.into_tikz())?,
@@ -73,7 +76,8 @@ impl Draw {
                 out.put(picture::as_text(&domain, &rows, self.axes, out.columns))?
             }
         }
-        out.finish()
+        out.finish()?;
+        attempt.end()
     }
 
     fn format(&self) -> Result<Format> {

@@ -120,7 +120,7 @@ pub enum Command {
     /// Continue a paused or failed run
     #[command(after_help = "Example:\n  ntown resume 1")]
     Resume(run::Target),
-    /// End a run for good. Its settled sizes stay readable
+    /// End a run for good. Its settled sizes and best sets so far stay readable
     #[command(after_help = "Example:\n  ntown cancel 1")]
     Cancel(run::Target),
     /// Remove a run and its results

@@ -68,7 +68,8 @@ impl Plot {
             residual(n, cost_x3).iter().for_each(|&(value, _)| residuals.add(objective, n, value));
             Ok(())
         };
-        self.source.each_row(Objectives::Both, MAX_SIZES, false, check, take).await?;
+        let (_, attempt) =
+            self.source.each_row(Objectives::Both, MAX_SIZES, false, check, take).await?;
         let charts = match self.kind {
             _ if !in_space.is_empty() => vec![in_space],
             Kind::Residuals if residuals.is_empty() => {
@@ -78,6 +79,7 @@ impl Plot {
             Kind::Both if !residuals.is_empty() => vec![convergence, residuals],
             _ => vec![convergence],
         };
-        output::write(self.output.as_deref(), &picture::charts(&charts).to_svg())
+        output::write(self.output.as_deref(), &picture::charts(&charts).to_svg())?;
+        attempt.end()
     }
 }

@@ -1,20 +1,21 @@
 //! Commands that start, follow, read and steer one run on a coordinator.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::Result;
 use clap::{ArgGroup, Args};
-use ntown_common::pb::{self, RunState};
+use ntown_common::pb;
 use ntown_common::spec::state_name;
-use ntown_common::text::grouped;
 use ntown_coordinator::scheduler::Action;
 
-use crate::client::{Client, refusal};
+use crate::attempt::GRACE;
+use crate::client::{Client, Submission, refusal};
 use crate::local::Local;
 use crate::options::{Connect, Machine, Objectives, Problem, SIZES_HELP, parse_name, part_of};
 use crate::output::{self, Destination, ResultOptions};
 use crate::progress::Progress;
-use crate::solver::{Solver, finished};
+use crate::solver::{Solver, finished, note_if_partial};
 use crate::verification::{Audit, Scope};
 use crate::{note, wrong_call};
 
@@ -47,31 +48,32 @@ impl Submit {
     pub async fn run(self) -> Result<()> {
         let spec = self.problem.spec(self.quiet)?;
         self.output.check(&spec)?;
-        let (name, request_id) =
-            (self.name.unwrap_or_default(), self.request_id.unwrap_or_default());
+        let limit = self.problem.limit.duration();
+        let submission = Submission {
+            name: self.name.unwrap_or_default(),
+            request_id: self.request_id.unwrap_or_default(),
+            time_limit: limit,
+        };
         let mut client = self.connect.client().await?;
-        let (run, limit) =
-            (client.submit(&spec, name, request_id).await?, self.problem.limit.duration());
+        client.set_patience(limit.map_or(Duration::MAX, |limit| limit + GRACE));
+        let run = client.submit(&spec, submission).await?;
         if !self.wait && limit.is_none() {
             return output::write(None, &format!("{}\n", run.id));
         } else if !self.quiet {
             note(format_args!("submitted run {}", run.id));
         }
-        let run = client.watch(run, &mut Progress::delayed(self.quiet).until(limit)).await?;
-        let mut solver = Solver::Cluster(Box::new(client));
-        let run = solver.conclude(run).await?;
-        if run.state() == RunState::Paused {
-            note(format_args!("run {0} is paused: `ntown resume {0}` continues it", run.id));
-        }
-        self.output.print(&mut solver, &run, &spec, true).await
+        let mut solver = Solver::on_cluster(client);
+        let attempt = solver.attempt(run, &spec, self.quiet, limit).await?;
+        self.output.print(&mut solver, &attempt.run, &spec, true).await?;
+        attempt.end()
     }
 }
 
 #[derive(Args)]
 pub struct Target {
-    /// The id that submit printed
+    /// The id that submit printed, or the run's name if no other has it
     #[arg(value_name = "RUN")]
-    id: u64,
+    run: String,
     #[command(flatten)]
     connect: Connect,
 }
@@ -79,13 +81,14 @@ pub struct Target {
 impl Target {
     pub async fn open(&self) -> Result<(Client, pb::Run)> {
         let mut client = self.connect.client().await?;
-        let run = client.describe(self.id).await?;
+        let run = client.find(&self.run).await?;
         Ok((client, run))
     }
 
     pub async fn control(self, action: Action) -> Result<()> {
-        let (mut api, request) =
-            (self.connect.client().await?.api, pb::RunRequest { run: self.id });
+        let (client, run) = self.open().await?;
+        let mut api = client.api;
+        let request = pb::RunRequest { run: run.id };
         let state = |run: tonic::Response<pb::Run>| state_name(run.get_ref().state());
         let state = match action {
             Action::Pause => api.pause(request).await.map(state),
@@ -93,7 +96,7 @@ impl Target {
             Action::Cancel => api.cancel(request).await.map(state),
             Action::Delete => api.delete(request).await.map(|_| "deleted".into()),
         };
-        note(format_args!("run {} is {}", self.id, state.map_err(refusal)?));
+        note(format_args!("run {} is {}", run.id, state.map_err(refusal)?));
         Ok(())
     }
 }
@@ -109,9 +112,9 @@ pub struct Watch {
 
 impl Watch {
     pub async fn run(self) -> Result<()> {
-        let (mut client, run) = self.target.open().await?;
-        let run =
-            finished(client.watch(run, &mut Progress::at_once(self.quiet).until(None)).await?)?;
+        let (client, mut run) = self.target.open().await?;
+        Solver::on_cluster(client).follow(&mut run, Progress::at_once(self.quiet)).await?;
+        let run = finished(run)?;
         if !self.quiet {
             note(format_args!("run {} is finished", run.id));
         }
@@ -143,9 +146,7 @@ impl Results {
             return Err(wrong_call("--unproven applies only to a run on sites"));
         }
         self.output.check(&spec)?;
-        self.output
-            .print(&mut Solver::Cluster(Box::new(client)), &run, &spec, self.unproven)
-            .await?;
+        self.output.print(&mut Solver::on_cluster(client), &run, &spec, self.unproven).await?;
         if !self.unproven {
             note_if_partial(&run);
         }
@@ -179,10 +180,10 @@ impl Verify {
     pub async fn run(self) -> Result<()> {
         Destination::check(self.output.as_deref())?;
         let (client, run) = self.target.open().await?;
-        let mut solver = Solver::Cluster(Box::new(client));
+        let mut solver = Solver::on_cluster(client);
         let audit = Audit::of(&mut solver, &run, &self.scope).await?;
         if !self.on_cluster {
-            solver = Solver::Local(Local::start(&self.machine, self.data_dir, None)?);
+            solver = Solver::local(Local::start(&self.machine, self.data_dir, None)?);
         }
         output::write(
             self.output.as_deref(),
@@ -190,15 +191,5 @@ impl Verify {
         )?;
         note_if_partial(&run);
         Ok(())
-    }
-}
-
-fn note_if_partial(run: &pb::Run) {
-    if run.state() != RunState::Finished {
-        let (state, sizes) = (state_name(run.state()), grouped(run.sizes));
-        note(format_args!(
-            "run {} is {state}: this covers only the settled ones of its {sizes} sizes",
-            run.id
-        ));
     }
 }

@@ -38,12 +38,15 @@ impl Solve {
         self.output.check(&spec)?;
         self.scope.second_for(&spec)?;
         let limit = self.problem.limit.duration();
-        let mut solver = Solver::Local(Local::start(&self.machine, self.data_dir, limit)?);
-        let run = solver.solve(&spec, Purpose::Results, self.quiet, limit).await?;
-        if self.verify {
-            let audit = Audit::of(&mut solver, &run, &self.scope).await?;
+        let mut solver = Solver::local(Local::start(&self.machine, self.data_dir, limit)?);
+        let attempt = solver.solve(&spec, Purpose::Results, self.quiet, limit).await?;
+        if self.verify && attempt.end().is_err() {
+            note("the results are NOT VERIFIED");
+        } else if self.verify {
+            let audit = Audit::of(&mut solver, &attempt.run, &self.scope).await?;
             note(audit.confirm(&mut solver, &self.scope, self.quiet).await?.trim_end());
         }
-        self.output.print(&mut solver, &run, &spec, true).await
+        self.output.print(&mut solver, &attempt.run, &spec, true).await?;
+        attempt.end()
     }
 }

@@ -7,6 +7,42 @@ use super::Cell;
 
 pub const GAP_NAMES: [&str; 3] = ["optimum", "gap", "gap_percent"];
 
+/// They are added where the optimum may not have been proven.
+pub const RANGE_NAMES: [&str; 3] = ["optimum_at_least", "optimum_at_most", "gap_percent_at_most"];
+
+/// What is known of a tripled optimum. It is proven once the two are equal.
+#[derive(Clone, Copy)]
+pub struct Optimum {
+    pub at_least_x3: u128,
+    pub at_most_x3: u128,
+}
+
+impl Optimum {
+    /// The same, once a set of this cost is known.
+    fn given(self, cost_x3: u128) -> Optimum {
+        Optimum { at_most_x3: self.at_most_x3.min(cost_x3), ..self }
+    }
+
+    /// Whether a set of this cost is optimal, if that is known.
+    pub fn is(self, cost_x3: u128) -> Option<bool> {
+        let is_known = cost_x3 <= self.at_least_x3 || cost_x3 > self.at_most_x3;
+        is_known.then_some(cost_x3 == self.at_least_x3)
+    }
+
+    /// For [`GAP_NAMES`]. They are empty unless the optimum is proven.
+    pub fn gap_cells(self, cost_x3: u128, decimals: u32) -> Result<[Cell; 3]> {
+        let cells = gap_cells(cost_x3, self.at_least_x3, decimals)?;
+        let is_proven = self.given(cost_x3).at_most_x3 == self.at_least_x3;
+        Ok(if is_proven { cells } else { cells.map(|_| Cell::Empty) })
+    }
+
+    /// For [`RANGE_NAMES`].
+    pub fn range_cells(self, cost_x3: u128, decimals: u32) -> Result<[Cell; 3]> {
+        let [at_least, _, percent] = gap_cells(cost_x3, self.at_least_x3, decimals)?;
+        Ok([at_least, Cell::cost(self.given(cost_x3).at_most_x3, decimals), percent])
+    }
+}
+
 /// The costs count units of 10^-`decimals`.
 pub fn gap_cells(cost_x3: u128, least_x3: u128, decimals: u32) -> Result<[Cell; 3]> {
     let gap_x3 = cost_x3.checked_sub(least_x3).with_context(|| {

@@ -11,7 +11,7 @@ mod table;
 
 pub use cell::{Cell, with_thirds};
 pub use destination::{Destination, extension, protect, write};
-pub use gap::{GAP_NAMES, gap_cells, unproven_phrase};
+pub use gap::{GAP_NAMES, Optimum, RANGE_NAMES, gap_cells, unproven_phrase};
 pub use measures::{CITY_FIT_X3, PSI, TOWN_FIT, mean_distance, normalised, residual};
 pub use results::ResultOptions;
 pub use sites::{CHOSEN_NAMES, chosen_cells, coordinate_cells, list_chosen};

@@ -224,12 +224,13 @@ impl Audit {
             method,
         )?;
         announce(&spec);
-        let run = solver.solve(&spec, Purpose::Verification, quiet, None).await?;
+        let attempt = solver.solve(&spec, Purpose::Verification, quiet, None).await?;
+        attempt.end()?;
         let compare = |row| {
             self.compare(&row);
             Ok(())
         };
-        solver.each_row(&run, Span::ALL, true, compare).await
+        solver.each_row(&attempt.run, Span::ALL, true, compare).await
     }
 
     fn report(self, confirmed: Option<Sizes>) -> Result<String> {

@@ -1,5 +1,7 @@
 //! The best n of given sites, through every command.
 
+mod cut_short;
+
 use std::fs;
 
 use ntown_common::pb::{self, RunState, sites_client::SitesClient};

@@ -12,7 +12,7 @@ use super::jobs::{Jobs, Trouble};
 use super::run::Run;
 use super::tuning::MAX_OPEN_RUNS;
 use super::{Action, Broken, Outcome, Refusal, Scheduler};
-use crate::model::{Change, PartKey, RunHeader, RunId, RunStatus};
+use crate::model::{Change, PartKey, RunHeader, RunId, RunStatus, Standing};
 
 /// What a valid submission comes to.
 enum Submission {
@@ -97,6 +97,14 @@ impl Scheduler {
         let run = self.runs.get_mut(id)?;
         run.parts.values_mut().for_each(|part| part.restarts = 0);
         run.jobs.troubles().for_each(|trouble| *trouble = Trouble::default());
+        if action == Action::Resume {
+            run.status.pause_at = None;
+        }
+        if action == Action::Cancel {
+            run.abandoned = run.parts.values().map(|part| run.standing_of(part)).collect();
+            let keep = |standing: &Standing| Change::Abandoned(id, standing.clone());
+            self.effects.changes.extend(run.abandoned.iter().map(keep));
+        }
         if next == RunState::Cancelled {
             (run.backlog, run.jobs) = (Backlog::default(), Jobs::default());
             for first_size in run.parts.keys().copied().collect::<Vec<_>>() {
@@ -109,6 +117,36 @@ impl Scheduler {
         }
         let state = if action == Action::Delete { "deleted".into() } else { state_name(next) };
         info!(run = id, "run is now {state}");
+        Ok(Outcome::Done)
+    }
+
+    /// Gives a run that has been submitted, or submitted again, its time limit or none.
+    pub(super) fn limit(&mut self, id: RunId, pause_at: Option<f64>) -> Result<Outcome, Broken> {
+        let Some(run) = self.runs.by_id.get(&id) else { return Ok(Outcome::Stale) };
+        // A pause that has nothing to do with a limit is an operator's, and stands.
+        if pause_at.or(run.status.pause_at).is_none() {
+            return Ok(Outcome::Done);
+        } else if run.status.state() == RunState::Paused {
+            self.control(id, Action::Resume)?;
+        }
+        self.runs.get_mut(id)?.status.pause_at = pause_at;
+        self.runs.changed.insert(id);
+        Ok(Outcome::Done)
+    }
+
+    /// The running runs whose time limit is over at this `date`.
+    pub(crate) fn out_of_time(&self, date: f64) -> Vec<RunId> {
+        let is_over = |id: &RunId| {
+            self.runs.by_id.get(id).and_then(|run| run.status.pause_at).is_some_and(|at| at <= date)
+        };
+        self.runs.running.iter().copied().filter(is_over).collect()
+    }
+
+    pub(super) fn enforce_limits(&mut self, date: f64) -> Result<Outcome, Broken> {
+        for id in self.out_of_time(date) {
+            info!(run = id, "its time limit is over");
+            self.control(id, Action::Pause)?;
+        }
         Ok(Outcome::Done)
     }
 

@@ -17,6 +17,12 @@ pub enum Event {
     Submit(RunHeader),
     /// Doing the same again changes nothing, so a client may repeat a call.
     Control(RunId, Action),
+    /// Follows each [`Event::Submit`], with the date at which the run is to be paused, if any. A
+    /// run that an earlier limit has paused goes on.
+    Limit(RunId, Option<f64>),
+    /// The calendar reads this many seconds since 1970. Unlike a step's time, it counts across
+    /// restarts.
+    Date(f64),
     /// For a process that works on one run at a time: of the runs so far, only this one gets
     /// workers. Nothing changes in the store.
     SingleOut(Option<RunId>),

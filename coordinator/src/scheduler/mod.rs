@@ -51,7 +51,6 @@ use crate::model::{Change, LeaseId, RunId};
 use event::OrBroken;
 pub use event::{Action, Broken, Effects, Event, Outcome, Refusal, Setback};
 use leases::{Lease, Leases};
-pub use progress::Standing;
 pub use reports::{Assignment, Report};
 use run::Run;
 pub use tuning::Config;
@@ -147,6 +146,8 @@ impl Scheduler {
             Event::Recover(stored) => self.recover(stored),
             Event::Submit(header) => self.submit(header),
             Event::Control(run, action) => self.control(run, action),
+            Event::Limit(run, pause_at) => self.limit(run, pause_at),
+            Event::Date(date) => self.enforce_limits(date),
             Event::SingleOut(run) => Ok(self.single_out(run)),
             Event::Adopt(run, window, leaders) => self.adopt(run, window, &leaders),
             Event::Join { hello, address } => Ok(self.join(hello, address)),

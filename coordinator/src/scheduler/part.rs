@@ -48,6 +48,12 @@ impl Part {
         Part { sizes, state, leaders: Leaders::default(), work_seconds: 0.0, restarts: 0 }
     }
 
+    /// Gives a part that has started again the solutions that it had before.
+    pub(super) fn inherit(&mut self, key: PartKey, leaders: Leaders, changes: &mut Vec<Change>) {
+        changes.push(Change::Leaders(key, leaders.clone()));
+        self.leaders = leaders;
+    }
+
     /// Continues a stored part. `None` if it is not whole.
     pub(super) fn resume(
         sizes: Span,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ntown_common::outline::Outline;
 use ntown_common::pb::{self, RunState};
 use ntown_common::report::cost_to_pb;
-use ntown_solver::engine::{Leaders, Outlook};
+use ntown_solver::engine::Outlook;
 use tracing::{info, warn};
 
 use super::jobs::Work;
@@ -14,7 +14,8 @@ use super::pool::together;
 use super::run::Run;
 use super::tuning::{LONGEST_UNEXPLAINED, MAX_SERVED_RUNS};
 use super::{Broken, OrBroken, Scheduler};
-use crate::model::RunId;
+use crate::layout::write_leaders;
+use crate::model::{RunId, Standing};
 
 /// A run's first progress line comes soon, and later ones at ever longer intervals.
 const LOG_SECONDS: [f64; 2] = [2.0, 30.0];
@@ -22,14 +23,6 @@ const LOG_SECONDS: [f64; 2] = [2.0, 30.0];
 const RATE_SECONDS: f64 = 5.0;
 /// However long a size has taken, at least this share of that time is taken to be left.
 const LEAST_LEFT: f64 = 0.1;
-
-/// What is known of a size that is not settled.
-pub struct Standing {
-    pub n: u64,
-    /// A proven lower bound.
-    pub bound_x3: u128,
-    pub leaders: Leaders,
-}
 
 #[derive(Default)]
 pub(super) struct Meter {
@@ -97,7 +90,8 @@ impl Scheduler {
 
     pub(crate) fn standings(&self, id: RunId) -> Option<Vec<Standing>> {
         let run = self.runs.by_id.get(&id)?;
-        Some(run.parts.values().map(|part| run.standing_of(part)).collect())
+        let under_way = run.parts.values().map(|part| run.standing_of(part));
+        Some(under_way.chain(run.abandoned.iter().cloned()).collect())
     }
 
     pub(crate) fn describe_workers(&self) -> Vec<pb::Worker> {
@@ -205,9 +199,12 @@ impl Scheduler {
 }
 
 impl Run {
-    fn standing_of(&self, part: &Part) -> Standing {
-        let bound_x3 = self.outlook_of(part).bound_x3;
-        Standing { n: part.sizes.last, bound_x3, leaders: part.leaders.clone() }
+    pub(super) fn standing_of(&self, part: &Part) -> Standing {
+        Standing {
+            n: part.sizes.last,
+            bound_x3: self.outlook_of(part).bound_x3.to_string(),
+            solutions: write_leaders(&part.leaders),
+        }
     }
 
     /// The open boxes of a search, and a lower bound on its optimum. A sweep has neither.

@@ -32,7 +32,9 @@ impl Scheduler {
         let mut run = Run::new(stored.header, stored.status, spec);
         let stored_encoding = std::mem::replace(&mut run.status.encoding, encoding);
         let continues = run.spec.forecast().continues(stored_encoding);
+        run.abandoned = stored.abandoned;
         for (first_size, part) in stored.parts {
+            let leaders = part.leaders.clone().filter(|leaders| leaders.all().len() > 0);
             let (sizes, packs) =
                 (Span::new(first_size, part.header.last_size), Vec::from_iter(part.packs()));
             let is_usable = continues && run.spec.sizes.contains(sizes.last);
@@ -44,8 +46,15 @@ impl Scheduler {
                         n = sizes.last,
                         "the stored progress is incomplete or in another encoding: computing this size again"
                     );
-                    self.effects.changes.push(Change::DropPart(PartKey { run: id, first_size }));
-                    self.effects.changes.extend(packs.into_iter().map(Change::FreePack));
+                    let key = PartKey { run: id, first_size };
+                    let changes = &mut self.effects.changes;
+                    changes.push(Change::DropPart(key));
+                    changes.extend(packs.into_iter().map(Change::FreePack));
+                    if let Some(leaders) = leaders.filter(|_| run.spec.sizes.contains(sizes.last)) {
+                        let mut part = Part::start(key, sizes, &run.spec, &mut self.ids, changes);
+                        part.inherit(key, leaders, changes);
+                        run.parts.insert(first_size, part);
+                    }
                 }
             }
         }

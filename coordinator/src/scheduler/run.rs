@@ -11,7 +11,7 @@ use super::part::Part;
 use super::progress::Meter;
 use super::sizing::Speed;
 use super::{Broken, OrBroken};
-use crate::model::{RunHeader, RunStatus};
+use crate::model::{RunHeader, RunStatus, Standing};
 
 pub(super) struct Run {
     pub header: RunHeader,
@@ -20,6 +20,8 @@ pub(super) struct Run {
     pub backlog: Backlog,
     /// By first size.
     pub parts: BTreeMap<u64, Part>,
+    /// What was known of the parts when the run was cancelled.
+    pub abandoned: Vec<Standing>,
     pub jobs: Jobs,
     pub speed: Speed,
     /// Sizes in the backlog that a batch has given up. They become parts, whatever the forecast.
@@ -40,6 +42,7 @@ impl Run {
             spec: Arc::new(spec),
             backlog: Backlog::default(),
             parts: BTreeMap::new(),
+            abandoned: Vec::new(),
             jobs: Jobs::default(),
             speed: Speed::default(),
             overran: BTreeSet::new(),

@@ -86,7 +86,9 @@ impl Scheduler {
     pub(super) fn restart(&mut self, key: PartKey) -> Result<u32, Broken> {
         let old = self.drop_part(key)?;
         let (run, restarts) = (self.runs.get_mut(key.run)?, old.restarts + 1);
-        let part = Part::start(key, old.sizes, &run.spec, &mut self.ids, &mut self.effects.changes);
+        let changes = &mut self.effects.changes;
+        let mut part = Part::start(key, old.sizes, &run.spec, &mut self.ids, changes);
+        part.inherit(key, old.leaders, changes);
         run.parts.insert(key.first_size, Part { restarts, ..part });
         Ok(restarts)
     }

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `i` | the store's identity, in format 1 only |
 //! | `n` | the last run id |
+//! | `r` run `a` size | [`Standing`] of a size that was cancelled under way |
 //! | `r` run `h` | [`RunHeader`] |
 //! | `r` run `p` size `b` | the best solutions of a part |
 //! | `r` run `p` size `h` | [`PartHeader`] |
@@ -24,6 +25,7 @@ use prost::Message;
 
 use crate::model::{
     Change, FinishedRange, ParcelRef, PartHeader, PartKey, Recovered, RunHeader, RunId, RunStatus,
+    Standing,
 };
 
 pub(super) const IDENTITY: &[u8] = b"i";
@@ -62,7 +64,7 @@ pub(super) fn results_window(key: &[u8]) -> Result<Span> {
     Ok(Span::new(number(first)?.0, last))
 }
 
-pub(super) fn write_leaders(leaders: &Leaders) -> Vec<u8> {
+pub(crate) fn write_leaders(leaders: &Leaders) -> Vec<u8> {
     Solutions { all: solutions_to_pb(leaders).collect() }.encode_to_vec()
 }
 
@@ -111,6 +113,9 @@ pub fn writes(change: &Change) -> Vec<Write> {
         }
         Change::DropParcel(part, id) => clear(part_key(part, &[b"q", &id.to_be_bytes()])),
         Change::DropPart(part) => clear(part_key(part, &[])),
+        Change::Abandoned(run, standing) => {
+            put(run_key(*run, &[b"a", &standing.n.to_be_bytes()]), standing.encode_to_vec())
+        }
         Change::Settled(run, sizes, leaders) => put(
             run_key(*run, &[b"z", &sizes.last.to_be_bytes(), &sizes.first.to_be_bytes()]),
             write_leaders(leaders),
@@ -131,6 +136,7 @@ pub fn load(store: &mut Recovered, key: &[u8], value: &[u8]) -> Result<()> {
     };
     let run = store.runs.entry(id).or_default();
     match rest {
+        [b'a', ..] => run.abandoned.push(Standing::decode(value)?),
         b"h" => run.header = RunHeader::decode(value)?,
         b"s" => run.status = RunStatus::decode(value)?,
         [b'z', ..] => run.settled.push(results_window(key)?),

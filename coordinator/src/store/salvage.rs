@@ -120,7 +120,7 @@ fn read_spec(header: &mut RunHeader, old: &Path) -> Result<RunSpec> {
 /// Adds the records of a run to `writes`.
 fn rebuild(
     id: RunId,
-    StoredRun { header, mut status, .. }: StoredRun,
+    StoredRun { header, mut status, abandoned, .. }: StoredRun,
     spec: &RunSpec,
     remains: &Remains,
     writes: &mut Vec<Write>,
@@ -146,7 +146,8 @@ fn rebuild(
     }
     (status.state, status.settled) = (state.into(), settled);
     let name = header.name.clone();
-    let changes = [Change::Created(id, header), Change::Status(id, status)];
+    let mut changes = vec![Change::Created(id, header), Change::Status(id, status)];
+    changes.extend(abandoned.into_iter().map(|standing| Change::Abandoned(id, standing)));
     writes.extend(changes.iter().flat_map(layout::writes));
     SalvagedRun { id, name, state, sizes, settled, lost }
 }

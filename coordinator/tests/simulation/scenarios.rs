@@ -166,6 +166,34 @@ scenarios! {
         status 2"
 }
 
+// Stopping early
+scenarios! {
+    a_time_limit_outlasts_a_crash_and_a_repeated_submission_continues_the_run(1.0) "
+        submit 9
+        limit 1 100
+        crash
+        join a        -> a gets 1: 9
+        date 99
+        date 100      -> revoke 1
+        limit 1 200   -> a gets 2: 9
+        date 200      -> revoke 2
+        limit 1       -> a gets 3: 9
+        date 999"
+
+    a_repeated_submission_without_a_limit_leaves_an_operators_pause(1.0) "
+        submit 9
+        pause 1
+        join a
+        limit 1
+        resume 1      -> a gets 1: 9"
+
+    a_cancelled_run_keeps_its_best_so_far(TINY) "
+        join a
+        submit 9      -> a gets 1: open stage 0 with 0
+        find 1        -> tell 1 of 216
+        cancel 1      -> kept the best of 9; run 1 cancelled; revoke 1"
+}
+
 // Recovery
 scenarios! {
     a_crash_keeps_the_finished_ranges_of_a_layer(TINY) "

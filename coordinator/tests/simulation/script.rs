@@ -4,7 +4,8 @@
 //! | Event | Meaning |
 //! |---|---|
 //! | `join W [THREADS]`, `lose W` | A worker comes, or goes without notice |
-//! | `submit SIZES [METHOD]`, `pause RUN`, `resume RUN` | A client calls |
+//! | `submit SIZES [METHOD]`, `pause RUN`, `resume RUN`, `cancel RUN` | A client calls |
+//! | `limit RUN [DATE]`, `date DATE` | A run gets a time limit or none, and the calendar moves on |
 //! | `wait LENGTHS` | That many task lengths pass, with heartbeats |
 //! | `finish L [CHUNKS]` | A task ends, with the optimum if it is a batch or has no successors |
 //! | `stop L AT` | A batch or range runs out of time before that size or key |
@@ -87,6 +88,9 @@ impl Stage {
                 let spec = RunSpec::new(sizes, &[], method).unwrap().to_pb();
                 Event::Submit(RunHeader { spec, ..Default::default() })
             }
+            "cancel" => Event::Control(number(1, 0), Action::Cancel),
+            "limit" => Event::Limit(number(1, 0), words.get(2).map(|it| it.parse().unwrap())),
+            "date" => Event::Date(number(1, 0) as f64),
             "pause" => Event::Control(number(1, 0), Action::Pause),
             "resume" => Event::Control(number(1, 0), Action::Resume),
             "wait" => {
@@ -111,6 +115,9 @@ impl Stage {
         for change in &effects.changes {
             match change {
                 Change::Settled(_, sizes, _) => said.push(format!("settled to {}", sizes.last)),
+                Change::Abandoned(_, standing) => {
+                    said.push(format!("kept the best of {}", standing.n))
+                }
                 Change::Status(run, status) if ntown_common::spec::has_ended(status.state()) => {
                     said.push(format!("run {run} {}", state_name(status.state())))
                 }

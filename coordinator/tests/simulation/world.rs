@@ -17,7 +17,7 @@ use ntown_worker::{Control, Pool, Workspace, execute_offline};
 use crate::disk::Disk;
 
 /// The schedules must reach each of these, or they test less than they claim.
-pub const NOTABLE: [&str; 16] = [
+pub const NOTABLE: [&str; 15] = [
     "batch out of time",
     "better cost",
     "crash in a layer",
@@ -28,7 +28,6 @@ pub const NOTABLE: [&str; 16] = [
     "finished run",
     "hurry",
     "race",
-    "range out of time",
     "rejected upload",
     "save",
     "shared parcel",

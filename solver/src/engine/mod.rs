@@ -30,7 +30,7 @@ pub use crate::plane::problem::Plane;
 pub use crate::plane::shape::{coordinate, max_side};
 pub use crate::points::recount_cost_x3;
 pub use crate::sites::dp::{SiteDp, SiteDpForecast};
-pub use crate::sites::median::{around_crossings, at_a_glance};
+pub use crate::sites::median::{around_crossings, at_a_glance, work_around_crossings};
 pub use crate::sites::search::{Floor, SiteBranch, SiteBranchForecast};
 pub use crate::sites::set::{Point, SiteSet, Survey, distance};
 pub use crate::space::checks::{MAX_ENUMERATED, enumerate, is_own_level_set};

@@ -9,6 +9,9 @@ use crate::engine::Watch;
 
 /// The most centres times n. It is about half a minute's work.
 const MOST_WORK: usize = 300_000_000;
+const WORK_AROUND_SITES: usize = MOST_WORK / 10;
+const WORK_AT_A_GLANCE: usize = MOST_WORK / 3000;
+const ROUNDS_AT_A_GLANCE: usize = 2;
 /// A part of the tree with at most this many sites is read through.
 const LEAF: usize = 16;
 
@@ -19,13 +22,30 @@ pub fn around_crossings(
     n: usize,
     watch: &mut dyn Watch,
 ) -> Result<(Vec<u32>, bool), Error> {
-    let [xs, ys, zs] = &[0, 1, 2].map(|axis| sites.lines(axis));
-    if (xs.len() * ys.len()).saturating_mul(zs.len()).saturating_mul(n + LEAF) > MOST_WORK {
+    if crossings_within_reach(sites, n).is_none() {
         return Ok((around_sites(sites, n, watch)?, false));
     }
+    let [xs, ys, zs] = &[0, 1, 2].map(|axis| sites.lines(axis));
     let columns = xs.iter().flat_map(|&x| ys.iter().map(move |&y| (x, y)));
     let crossings = columns.flat_map(|(x, y)| zs.iter().map(move |&z| [x, y, z]));
     Ok((cheapest_ball(sites, n, crossings, watch)?, true))
+}
+
+/// How many centres [`around_crossings`] tries, with a tick for each, and the work of one.
+pub fn work_around_crossings(sites: &SiteSet, n: usize) -> (usize, usize) {
+    let on_sites = || sites.points().len().div_ceil(stride(sites, n, WORK_AROUND_SITES));
+    (crossings_within_reach(sites, n).unwrap_or_else(on_sites), n + LEAF)
+}
+
+/// How many crossings there are, unless they are too many to try.
+fn crossings_within_reach(sites: &SiteSet, n: usize) -> Option<usize> {
+    let crossings = sites.survey().lines.into_iter().fold(1, usize::saturating_mul);
+    (crossings.saturating_mul(n + LEAF) <= MOST_WORK).then_some(crossings)
+}
+
+/// With every so many sites as centres, the work is about that much.
+fn stride(sites: &SiteSet, n: usize, work: usize) -> usize {
+    (sites.points().len() * (n + LEAF)).div_ceil(work)
 }
 
 /// The same with sites as the centres: all, or as many as the work allows.
@@ -34,22 +54,56 @@ pub(super) fn around_sites(
     n: usize,
     watch: &mut dyn Watch,
 ) -> Result<Vec<u32>, Error> {
-    around_some_sites(sites, n, MOST_WORK / 10, watch)
+    let centres = sites.points().iter().copied().step_by(stride(sites, n, WORK_AROUND_SITES));
+    cheapest_ball(sites, n, centres, watch)
 }
 
-/// The same with so few centres that it takes little longer than sorting the sites.
+/// A good set in little more time than sorting the sites takes. It tries the middle of all sites and
+/// a few others as centres, and then rounds the best ball off.
 pub fn at_a_glance(sites: &SiteSet, n: usize, watch: &mut dyn Watch) -> Result<Vec<u32>, Error> {
-    around_some_sites(sites, n, MOST_WORK / 3000, watch)
+    let stride = stride(sites, n, WORK_AT_A_GLANCE);
+    let others = sites.points().iter().copied().skip(stride / 2).step_by(stride);
+    let mut best = cheapest_ball(sites, n, [middle(sites)].into_iter().chain(others), watch)?;
+    for _ in 0..ROUNDS_AT_A_GLANCE {
+        let next = nearest_to_all(sites, &best);
+        if sites.cost(&next) >= sites.cost(&best) {
+            break;
+        }
+        best = next;
+    }
+    Ok(best)
 }
 
-fn around_some_sites(
-    sites: &SiteSet,
-    n: usize,
-    work: usize,
-    watch: &mut dyn Watch,
-) -> Result<Vec<u32>, Error> {
-    let step = (sites.points().len() * (n + LEAF)).div_ceil(work);
-    cheapest_ball(sites, n, sites.points().iter().copied().step_by(step), watch)
+/// The median of each coordinate.
+fn middle(sites: &SiteSet) -> Point {
+    [0, 1, 2].map(|axis| {
+        let mut along: Vec<i64> = sites.points().iter().map(|point| point[axis]).collect();
+        *along.select_nth_unstable(sites.points().len() / 2).1
+    })
+}
+
+/// As many sites as are `chosen`, with the least total distance to those. Numbers ascend.
+fn nearest_to_all(sites: &SiteSet, chosen: &[u32]) -> Vec<u32> {
+    let mut totals: Vec<(i128, u32)> =
+        (0..sites.points().len() as u32).map(|site| (0, site)).collect();
+    for axis in 0..sites.dimensions() {
+        let mut places: Vec<i64> =
+            chosen.iter().map(|&site| sites.points()[site as usize][axis]).collect();
+        places.sort_unstable();
+        let mut sums = vec![0];
+        for (index, &place) in places.iter().enumerate() {
+            sums.push(sums[index] + i128::from(place));
+        }
+        for ((total, _), point) in totals.iter_mut().zip(sites.points()) {
+            let before = places.partition_point(|&place| place < point[axis]);
+            let surplus = 2 * before as i128 - places.len() as i128;
+            *total += surplus * i128::from(point[axis]) + sums[places.len()] - 2 * sums[before];
+        }
+    }
+    totals.select_nth_unstable(chosen.len() - 1);
+    let mut nearest: Vec<u32> = totals[..chosen.len()].iter().map(|&(_, site)| site).collect();
+    nearest.sort_unstable();
+    nearest
 }
 
 fn cheapest_ball(
@@ -131,5 +185,20 @@ impl Ball {
     fn shrink(&mut self) {
         self.radius = self.near.select_nth_unstable(self.n - 1).1.0;
         self.near.truncate(self.n);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Unwatched;
+
+    #[test]
+    fn a_large_set_at_a_glance_is_round_and_not_in_a_corner() {
+        let points = (0..400 * 400).map(|it| [it / 400, it % 400, 0]).collect();
+        let sites = SiteSet::of_sorted(points, 2).unwrap();
+        let chosen = at_a_glance(&sites, 100_000, &mut Unwatched).unwrap();
+        let optimum = crate::solve(100_000, crate::Objective::Town, Default::default()).unwrap();
+        assert!(3 * sites.cost(&chosen) < optimum.cost_x3() * 1002 / 1000);
     }
 }

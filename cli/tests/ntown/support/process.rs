@@ -1,6 +1,7 @@
 //! Child processes, which never outlive their test.
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
@@ -32,6 +33,8 @@ pub fn run(command: &mut Command, input: &[u8]) -> Outcome {
 #[derive(Debug)]
 pub struct Outcome {
     pub code: Option<i32>,
+    /// The signal that ended it, if one did.
+    pub signal: Option<i32>,
     pub stdout: String,
     pub stderr: String,
 }
@@ -115,7 +118,8 @@ impl Process {
         std::thread::spawn(move || sender.send((logger.join(), output.join())));
         let stdout =
             ended.recv_timeout(super::DEADLINE).expect("the process did not end").1.unwrap();
-        Outcome { code: self.child.wait().unwrap().code(), stdout, stderr: self.log() }
+        let status = self.child.wait().unwrap();
+        Outcome { code: status.code(), signal: status.signal(), stdout, stderr: self.log() }
     }
 }
 
