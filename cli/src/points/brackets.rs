@@ -2,62 +2,12 @@
 
 use anyhow::Result;
 
+use super::bracket_syntax::{CLOSING, OPENING, at_bracket, has_several_items, items};
 use super::collector::Collector;
 use super::lines;
 use super::number::is_numeric;
 use super::rows::Rows;
 use super::source::quoted;
-
-pub(super) const OPENING: [char; 3] = ['(', '[', '{'];
-const CLOSING: [char; 3] = [')', ']', '}'];
-
-/// Splits before the first bracket that is in no comment, and in no number like `np.int64(3)`.
-fn at_bracket(text: &str) -> (&str, &str) {
-    let (mut in_number, mut in_comment) = (false, false);
-    for (at, byte) in text.bytes().enumerate() {
-        match byte {
-            _ if in_comment => in_comment = byte != b'\n',
-            b'#' => in_comment = text[at..].starts_with("# "),
-            b'(' if !in_number && ends_in_number_type(&text[..at]) => in_number = true,
-            b')' if in_number => in_number = false,
-            b'(' | b')' | b'[' | b']' | b'{' | b'}' => return text.split_at(at),
-            _ => {}
-        }
-    }
-    text.split_at(text.len())
-}
-
-fn ends_in_number_type(text: &str) -> bool {
-    let name = text.trim_end_matches(|c: char| c.is_ascii_digit());
-    ["np.int", "np.uint", "np.float"].iter().any(|known| name.ends_with(known))
-}
-
-fn items(inside: &str) -> impl Iterator<Item = &str> {
-    let delimiter = [';', ','].into_iter().find(|&delimiter| inside.contains(delimiter));
-    let separates = move |c: char| delimiter.map_or(c.is_ascii_whitespace(), |own| c == own);
-    let items = inside.split(separates).map(str::trim);
-    items.filter(move |item| delimiter.is_some() || !item.is_empty()).map(|item| {
-        let call = item.strip_suffix(')').and_then(|call| call.split_once('('));
-        call.filter(|(name, _)| name.starts_with("np.")).map_or(item, |(_, number)| number)
-    })
-}
-
-fn has_several_items(inside: &str) -> bool {
-    items(inside).nth(1).is_some()
-}
-
-pub(super) fn has_pair(line: &str) -> bool {
-    let mut after = at_bracket(line).1;
-    while let Some(rest) = after.get(1..) {
-        let (inside, next) = at_bracket(rest);
-        if after.starts_with(OPENING) && has_several_items(inside) && items(inside).any(is_numeric)
-        {
-            return true;
-        }
-        after = next;
-    }
-    false
-}
 
 pub(super) fn read(collector: &mut Collector) -> Result<()> {
     collector.form = "a list in brackets".into();

@@ -2,7 +2,7 @@
 //!
 //! A title is prose above the points. A line that could be a damaged point is never one.
 
-use super::brackets;
+use super::bracket_syntax;
 use super::number::is_numeric;
 
 const FENCE: &str = "```";
@@ -83,7 +83,7 @@ pub(super) fn ellipsis(text: &str) -> Option<&str> {
 }
 
 pub(super) fn is_title(line: &str) -> bool {
-    if !line.contains(char::is_alphabetic) || line.trim_end().ends_with(brackets::OPENING) {
+    if !line.contains(char::is_alphabetic) || line.trim_end().ends_with(bracket_syntax::OPENING) {
         false
     } else if !line.contains(char::is_numeric) {
         !has_adjacent_numbers(line)
@@ -132,7 +132,7 @@ fn could_be_point(line: &str) -> bool {
         || is_short && words(line).any(is_numeric)
         || words(line).all(|word| word.trim_start_matches('-').starts_with(char::is_numeric))
         || has_adjacent_numbers(line)
-        || brackets::has_pair(line)
+        || bracket_syntax::has_pair(line)
 }
 
 /// Whether two words in a row could be x and y, as in `origin 0 0`, `O,O` and `at x=1 y=2`.

@@ -4,6 +4,8 @@
 //! the form, a module for each form finds the coordinates, and `collector` takes them all.
 
 mod bare;
+mod body;
+mod bracket_syntax;
 mod brackets;
 mod collector;
 mod decode;
@@ -122,7 +124,7 @@ fn read_form(collector: &mut Collector) -> Result<()> {
     let chosen = |form| options.read_as == Some(form);
     let starts_with_bracket = || {
         let first = lines::content(text).find(|line| !lines::is_title(line));
-        first.is_some_and(|line| lines::without_remark(line).contains(brackets::OPENING))
+        first.is_some_and(|line| lines::without_remark(line).contains(bracket_syntax::OPENING))
     };
     if start.starts_with('<') {
         bail!(

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::collector::Collector;
 use super::fields::is_data;
 use super::number::is_numeric;
-use super::{brackets, lines};
+use super::{bracket_syntax, lines};
 
 /// By preference: in a picture with two kinds, the later one is the fault.
 const MARKS: &str = "#XxOo*@";
@@ -16,7 +16,7 @@ fn is_row(line: &str) -> bool {
 
 pub(super) fn is_picture(text: &str) -> bool {
     let has_mark = |line: &str| line.contains(|c| MARKS.contains(c));
-    let has_numbers = |line: &str| is_data(line) || brackets::has_pair(line);
+    let has_numbers = |line: &str| is_data(line) || bracket_syntax::has_pair(line);
     // A column of numbers under the name x is a table that lacks y.
     let is_column = || !text.contains('#') && text.lines().any(is_numeric);
     text.lines().any(|line| is_row(line) && has_mark(line))

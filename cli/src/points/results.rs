@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 
+use super::body::{check_row, rows};
 use super::collector::Collector;
 use super::header::Header;
-use super::{lines, table};
+use super::lines;
 
 pub(super) fn read<'a>(
     collector: &mut Collector<'a>,
@@ -24,8 +25,8 @@ pub(super) fn read<'a>(
     if header.delimiter == b' ' {
         return lines::content(body).try_for_each(|line| read_aligned(collector, line, in_space));
     }
-    for (line, row) in table::rows(body, header) {
-        table::check_row(collector, header, line, &row, column)?;
+    for (line, row) in rows(body, header) {
+        check_row(collector, header, line, &row, column)?;
         for shape in row[column].split(';') {
             take(collector, line, shape, in_space)?;
         }
@@ -40,8 +41,8 @@ fn read_chosen<'a>(
     body: &'a str,
     column: usize,
 ) -> Result<()> {
-    for (line, row) in table::rows(body, header) {
-        table::check_row(collector, header, line, &row, column)?;
+    for (line, row) in rows(body, header) {
+        check_row(collector, header, line, &row, column)?;
         for point in row[column].split(';') {
             match point.split(' ').collect::<Vec<_>>()[..] {
                 [x, y, ref z @ ..] if z.len() < 2 => collector.point(x, y, z.first().copied())?,
