@@ -25,6 +25,7 @@ pub(super) fn rows<'a>(
         } else if plain.len() < line.len()
             && !plain.contains('"')
             && split(plain, delimiter).len() == width
+            && !continues_text(line, plain, delimiter)
         {
             (split(plain, delimiter), after_line)
         } else {
@@ -34,6 +35,15 @@ pub(super) fn rows<'a>(
         Some((line, row))
     });
     all.filter(|(_, row)| row.iter().any(|field| !field.is_empty()))
+}
+
+/// Whether the `#` after `plain` belongs to the last field, as in `0,0,Plot #3`.
+fn continues_text(line: &str, plain: &str, delimiter: u8) -> bool {
+    let ends_in_text = |last: &&str| !last.is_empty() && !is_numeric(last);
+    delimiter != b' '
+        && !plain.ends_with('\t')
+        && !lines::is_comment(&line[plain.len()..])
+        && split(plain, delimiter).last().is_some_and(ends_in_text)
 }
 
 /// Refuses a row whose fields up to `last_needed` may not stand under their names.

@@ -10,10 +10,14 @@ use super::rows::Rows;
 use super::source::quoted;
 
 pub(super) fn read(collector: &mut Collector) -> Result<()> {
-    collector.form = "a list in brackets".into();
+    collector.account.form = "a list in brackets".into();
     let mut rest = collector.skip_titles(collector.source.text);
-    let (mut rows, mut unclosed) = (Rows::of_list(), Vec::<&str>::new());
-    let (mut just_opened, mut any_row) = (false, false);
+    let mut rows = Rows::of_list(&collector.source.text[..collector.source.offset(rest)]);
+    // Further down, such a sign stands outside a pair and is refused.
+    collector.note_start_of(rest);
+    let mut unclosed = Vec::<&str>::new();
+    let mut just_opened = false;
+    let mut any_row = false;
     loop {
         let (between, after) = at_bracket(rest);
         if just_opened && after.starts_with(CLOSING) {

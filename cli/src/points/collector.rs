@@ -9,13 +9,20 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 use ntown_common::text::grouped;
 use ntown_solver::{Shape, space};
 
+use super::account::{Account, Depth, Reading, counted};
 use super::exact::{Exact, Listed};
+use super::fields::{MAX_PROBED_BYTES, split_by_any};
+use super::figure::Figure;
+use super::filter::Filter;
+use super::notations::{Notations, Verdict};
 use super::number::{self, Decimal, Notation};
+use super::options::ReadOptions;
+use super::selection::{AxesAbsent, Selection};
 use super::source::{Source, offset_in, quoted};
-use super::{Figure, ReadOptions, Reading, lines};
+use super::{lines, vocabulary};
 
 const MAX_POINTS: u64 = 20_000_000;
-const NO_POINTS: &str = "it holds no points. `ntown check --help` lists the forms that are read";
+const NO_POINTS: &str = "it holds no points. For a picture, pass --marks with the characters that are points. `ntown check --help` lists the forms that are read";
 
 /// A point and where the file has it. `Source::line_at` turns the offset into a line.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,11 +36,14 @@ struct Placed {
 pub(super) struct Collector<'a> {
     pub source: Source<'a>,
     pub options: &'a ReadOptions,
-    /// What the file is read as, like "a picture".
-    pub form: String,
-    pub titles: usize,
-    pub warning: Option<String>,
-    /// A line with words in it that was not skipped, since it could be a point.
+    pub account: Account,
+    filter: Filter<'a>,
+    /// Whether the options that name columns have met any.
+    has_columns: bool,
+    has_warned_of_degrees: bool,
+    /// The first row that was read though it starts like a comment, and how many do.
+    commented_out: Option<(&'a str, u64)>,
+    /// The first line that was not skipped as a title, since it could be a point.
     title_or_point: Option<&'a str>,
     /// If it is there, it takes the points, and they need not lie on the grid.
     pub exact: Option<Exact<'a>>,
@@ -48,21 +58,21 @@ pub(super) struct Collector<'a> {
     without_z: Option<&'a str>,
     /// The first point's z, if it is no whole number. All points may share such a one.
     odd_z: Option<&'a str>,
-    saw_plain: bool,
-    /// The first number like `1.000`.
-    doubtful: Option<&'a str>,
-    /// The first such z. It matters only if z varies.
+    notations: Notations<'a>,
+    /// The first z like `1.000`. It matters only if z varies.
     doubtful_z: Option<&'a str>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(text: &'a str, options: &'a ReadOptions, titles: usize) -> Collector<'a> {
+    pub fn new(text: &'a str, options: &'a ReadOptions) -> Collector<'a> {
         Collector {
             source: Source::new(text),
             options,
-            form: String::new(),
-            titles,
-            warning: None,
+            account: Account::default(),
+            filter: Filter::new(&options.conditions),
+            has_columns: false,
+            has_warned_of_degrees: false,
+            commented_out: None,
             title_or_point: None,
             exact: None,
             may_be_garbled: false,
@@ -72,19 +82,38 @@ impl<'a> Collector<'a> {
             saw_z: false,
             without_z: None,
             odd_z: None,
-            saw_plain: false,
-            doubtful: None,
+            notations: Notations::default(),
             doubtful_z: None,
         }
     }
 
     pub fn fault(&self, place: &str, cause: impl Display) -> Error {
         let line = self.source.line_of(place);
-        if self.title_or_point.is_some_and(|title| self.source.line_of(title) == line) {
-            anyhow!("line {line}: {cause}. If this line is a title, pass --skip-lines {line}")
-        } else {
-            anyhow!("line {line}: {cause}")
+        let mut message = format!("line {line}: {cause}");
+        if let Some(title) = self.title_or_point.filter(|title| self.source.line_of(title) == line)
+        {
+            if lines::may_be_prose(title) {
+                message += &format!(". If this line is a title, pass --skip-lines {line}");
+            }
+            if self.options.may_name_columns() && may_be_header(title) {
+                message += ". If it is a header, name its columns with --x and --y";
+            }
         }
+        anyhow!(message)
+    }
+
+    /// Adds the line to an error, which keeps its type.
+    pub fn on_line(&self, place: &str, cause: Error) -> Error {
+        cause.context(format!("line {}", self.source.line_of(place)))
+    }
+
+    /// The refusal of an option that names a column, in a file that names none.
+    pub fn lacks_columns(&self) -> Error {
+        let option = self.options.column_option().unwrap_or("an option");
+        let cause = format!(
+            "{option} needs a header with that column, and the file has none. For a table or a list, name the columns in their order with --columns, or pass --header if the header is made of numbers"
+        );
+        if self.options.axes.is_empty() { anyhow!(cause) } else { anyhow!(AxesAbsent(cause)) }
     }
 
     /// A fault in a piece that should hold points, unless the truth is that some were left out.
@@ -99,7 +128,68 @@ impl<'a> Collector<'a> {
     }
 
     pub fn warn(&mut self, place: &str, doubt: &str) {
-        self.warning = Some(format!("line {}: {doubt}", self.source.line_of(place)));
+        self.account.warnings.push(format!("line {}: {doubt}", self.source.line_of(place)));
+    }
+
+    pub fn warn_of_degrees(&mut self, place: &str) {
+        if !self.has_warned_of_degrees {
+            self.has_warned_of_degrees = true;
+            self.warn(place, "longitudes and latitudes are read as plain numbers, but degrees are not lengths: project them to metres first");
+        }
+    }
+
+    /// Counts a row that is read, if it starts like a comment.
+    pub fn note_start_of(&mut self, row: &'a str) {
+        if lines::may_be_commented_out(row) {
+            self.commented_out.get_or_insert((row, 0)).1 += 1;
+        }
+    }
+
+    /// Accounts for each column that has a name. An empty name is passed over.
+    pub fn use_columns(&mut self, place: &str, names: &[String], selection: &Selection) {
+        self.has_columns = true;
+        let axes = selection.axes;
+        for (axis, column) in [("x", Some(axes.x)), ("y", Some(axes.y)), ("z", axes.z)] {
+            let Some(name) = column.map(|column| &names[column]) else { continue };
+            if !name.eq_ignore_ascii_case(axis) {
+                self.account.parts.add(format!("{axis} is {}", quoted(name)));
+            }
+            if vocabulary::is_in_degrees(name) {
+                self.warn_of_degrees(place);
+            }
+        }
+        for (column, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+            // Grid points have no names.
+            if selection.name == Some(column) && self.exact.is_some() {
+                self.account.parts.add(format!("names are {}", quoted(name)));
+            } else if !axes.contains(column) && !selection.tested.contains(&Some(column)) {
+                self.account.ignored.add(quoted(name));
+            }
+        }
+    }
+
+    pub fn ignore_unnamed(&mut self, column: usize) {
+        self.account.ignored.add(format!("column {}", column + 1));
+    }
+
+    /// Takes the point of a row, unless `--where` leaves it out. `text_of` undoes a field's quoting.
+    pub fn record(
+        &mut self,
+        row: &'a str,
+        selection: &Selection,
+        fields: &[&'a str],
+        text_of: fn(&str) -> Cow<str>,
+    ) -> Result<()> {
+        let field = |column: Option<usize>| column.and_then(|column| fields.get(column).copied());
+        let text = |column: Option<usize>| text_of(field(column).unwrap_or(""));
+        let values: Vec<Cow<str>> = selection.tested.iter().copied().map(text).collect();
+        if !self.filter.keeps(&selection.tested, &values) {
+            return Ok(());
+        }
+        self.note_start_of(row);
+        let axes = selection.axes;
+        let point = [axes.x, axes.y].map(|column| field(Some(column)).unwrap_or(&row[..0]));
+        self.named_point(point, field(axes.z), text(selection.name))
     }
 
     /// Counts the titles at the top of `text`, and returns it from the first other line on.
@@ -109,23 +199,24 @@ impl<'a> Collector<'a> {
                 self.end_titles_at(line);
                 return &text[offset_in(text, line)..];
             }
-            self.titles += 1;
+            self.account.titles += 1;
         }
         &text[text.len()..]
     }
 
-    /// Lets a fault in the first line that is no title say how to skip it, if it has words.
+    /// Lets a fault in the first line that is no title say what else it could be.
     pub fn end_titles_at(&mut self, line: &'a str) {
-        self.title_or_point = Some(line).filter(|line| lines::may_be_prose(line));
+        self.title_or_point = Some(line);
     }
 
     fn coordinate(&mut self, field: &'a str) -> Result<i32> {
-        let (value, notation) = number::parse(field).map_err(|cause| self.misfit(field, cause))?;
-        self.saw_plain |= notation == Notation::Plain;
-        if notation == Notation::Doubtful {
-            self.doubtful.get_or_insert(field);
-        }
+        let (value, notation) = self.whole_number(field)?;
+        self.notations.note(field, notation);
         Ok(value)
+    }
+
+    fn whole_number(&self, field: &str) -> Result<(i32, Notation)> {
+        number::parse_rounded(field, self.options.round).map_err(|cause| self.misfit(field, cause))
     }
 
     fn height(&mut self, place: &'a str, z: Option<&'a str>) -> Result<i32> {
@@ -133,13 +224,13 @@ impl<'a> Collector<'a> {
         self.saw_z |= z.is_some();
         self.without_z = self.without_z.or(z.is_none().then_some(place));
         if self.total == 0 {
-            self.odd_z = z.filter(|z| number::parse(z).is_err());
+            self.odd_z = z.filter(|z| number::parse_rounded(z, self.options.round).is_err());
         }
         match (self.odd_z, z) {
             // Now that z varies, the first one has to be a coordinate, and says why it is none.
             (Some(first), z) if z != Some(first) => self.coordinate(first),
             (None, Some(z)) => {
-                let (height, notation) = number::parse(z).map_err(|cause| self.misfit(z, cause))?;
+                let (height, notation) = self.whole_number(z)?;
                 self.doubtful_z = self.doubtful_z.or((notation == Notation::Doubtful).then_some(z));
                 Ok(height)
             }
@@ -160,11 +251,15 @@ impl<'a> Collector<'a> {
         name: Cow<str>,
     ) -> Result<()> {
         if let Some(exact) = &mut self.exact {
-            let (z, mut point) = (z.filter(|z| !z.trim().is_empty()), [Decimal::default(); 3]);
+            let z = z.filter(|z| !z.trim().is_empty());
+            let mut point = [Decimal::default(); 3];
             exact.note_z(x, z.is_some());
             for (at, field) in point.iter_mut().zip([x, y].into_iter().chain(z)) {
-                match exact.number(field) {
-                    Ok(value) => *at = value,
+                match exact.number(field, self.options.round) {
+                    Ok((value, notation)) => {
+                        *at = value;
+                        self.notations.note(field, notation);
+                    }
                     Err(cause) => return Err(self.misfit(field, cause)),
                 }
             }
@@ -227,19 +322,22 @@ impl<'a> Collector<'a> {
 
     pub fn end_figure(&mut self) -> Result<()> {
         self.exact.iter_mut().for_each(Exact::end_set);
-        let (mut points, without_z) = (std::mem::take(&mut self.open), self.without_z.take());
+        let mut points = std::mem::take(&mut self.open);
+        let without_z = self.without_z.take();
         let Some(&first) = points.first() else { return Ok(()) };
         let in_space = points.iter().any(|other| other.z != first.z);
         if let Some(place) = without_z.filter(|_| in_space) {
             return Err(self.fault(place, "this point has no z, and others have one"));
         }
-        self.doubtful = self.doubtful.or(self.doubtful_z.filter(|_| in_space));
+        if let Some(z) = self.doubtful_z.filter(|_| in_space) {
+            self.notations.note(z, Notation::Doubtful);
+        }
         points.sort_unstable();
         let repeats = points.array_windows().filter(|[a, b]| (a.point, a.z) == (b.point, b.z));
         if let Some([first, again]) = repeats.min_by_key(|[_, again]| again.offset) {
             let [from, at] = [first, again].map(|it| self.source.line_at(it.offset as usize));
-            let ((x, y), z) =
-                (first.point, if in_space { format!(", {}", first.z) } else { String::new() });
+            let (x, y) = first.point;
+            let z = if in_space { format!(", {}", first.z) } else { String::new() };
             bail!("line {at}: the point ({x}, {y}{z}) is repeated, from line {from}");
         }
         self.figures.push(if in_space {
@@ -254,16 +352,38 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Reading<Vec<Figure>>> {
-        // Where every number has decimals, these are decimals too.
-        if let Some(number) = self.doubtful.filter(|_| self.saw_plain) {
-            let cause = "has decimals or a thousands separator: write it without either";
-            return Err(self.fault(number, format!("{} {cause}", quoted(number))));
+    /// Judges what only the whole file shows.
+    pub fn end_file(&mut self) -> Result<()> {
+        if self.options.column_option().is_some() && !self.has_columns {
+            return Err(self.lacks_columns());
         }
+        if let Some((row, count)) = self.commented_out {
+            let start = quoted(row.lines().next().unwrap_or(row));
+            let rows = counted(count, "such row");
+            let doubt = format!(
+                "{start} may be commented out, but is read ({rows} in all): start a comment with # and a space, or put the first field in quotes"
+            );
+            self.warn(row, &doubt);
+        }
+        self.end_figure()?;
+        let has_decimals = self.exact.is_some() || self.options.round.is_some();
+        let notations = &self.notations;
+        match if has_decimals { notations.of_decimals() } else { notations.of_whole_numbers() } {
+            Verdict::Clear => {}
+            Verdict::Warn(number, doubt) => self.warn(number, &doubt),
+            Verdict::Refuse(number, cause) => return Err(self.fault(number, cause)),
+        }
+        self.account.warnings.extend(self.filter.doubts()?);
+        self.account.left_out = self.filter.left_out;
+        self.account.rounded_to = self.options.round;
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Reading<Vec<Figure>>> {
         ensure!(!self.figures.is_empty(), NO_POINTS);
         let sizes: Vec<u64> = self.figures.iter().map(Figure::size).collect();
-        let summary = self.summary(&sizes, self.figures.iter().any(Figure::is_in_space));
-        Ok(Reading { summary, found: self.figures, warning: self.warning })
+        let depth = self.depth(self.figures.iter().any(Figure::is_in_space));
+        Ok(self.account.close(self.figures, &sizes, depth))
     }
 
     pub fn finish_exactly(mut self) -> Result<Reading<Listed>> {
@@ -271,44 +391,28 @@ impl<'a> Collector<'a> {
             self.figures.is_empty(),
             "it gives shapes by their heights: `ntown draw --format points` exports their points"
         );
-        let exact = self.exact.take().unwrap_or_default();
-        if let Some(number) = exact.doubtful() {
-            let doubt = format!(
-                "{} is read as having decimals: write thousands without a separator",
-                quoted(number)
-            );
-            if number.contains(',') {
-                return Err(self.fault(number, format!("{} has decimals or a thousands separator: write it with a point, or without either", quoted(number))));
-            }
-            self.warn(number, &doubt);
-        }
-        let found = exact.finish(&self.source)?;
+        let found = self.exact.take().unwrap_or_default().finish(&self.source)?;
         ensure!(!found.sets.is_empty(), NO_POINTS);
         let sizes: Vec<u64> = found.sets.iter().map(|set| set.len() as u64).collect();
-        Ok(Reading {
-            summary: self.summary(&sizes, found.z_varies()),
-            found,
-            warning: self.warning,
-        })
+        let depth = self.depth(found.z_varies());
+        Ok(self.account.close(found, &sizes, depth))
     }
 
-    fn summary(&self, sizes: &[u64], is_in_space: bool) -> String {
-        let counted = |count: u64, noun: &str| {
-            format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-        };
-        let points = sizes.iter().copied().fold(0, u64::saturating_add);
-        let mut summary = format!("read as {}: {}", self.form, counted(points, "point"));
-        if sizes.len() > 1 {
-            summary += &format!(" in {}", counted(sizes.len() as u64, "shape"));
-        }
-        if is_in_space {
-            summary += " in three dimensions";
+    fn depth(&self, z_varies: bool) -> Depth {
+        if z_varies {
+            Depth::VaryingZ
         } else if self.saw_z {
-            summary += " with a constant z";
+            Depth::ConstantZ
+        } else {
+            Depth::NoZ
         }
-        if self.titles > 0 {
-            summary += &format!(", {} skipped", counted(self.titles as u64, "title line"));
-        }
-        summary
     }
+}
+
+/// Like `c0,c1`.
+fn may_be_header(line: &str) -> bool {
+    let is_name = |field: &&str| field.starts_with(char::is_alphabetic);
+    line.len() <= MAX_PROBED_BYTES
+        && split_by_any(line).iter().filter(|field| is_name(field)).count() > 1
+        && !split_by_any(line).into_iter().any(number::is_numeric)
 }

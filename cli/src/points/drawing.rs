@@ -11,7 +11,7 @@ const MARKS: [char; 2] = [FILLED, ADDED];
 const EMPTY: [char; 2] = [' ', '·'];
 
 pub(super) fn read(collector: &mut Collector) -> Result<()> {
-    collector.form = "ntown's drawing".into();
+    collector.account.form = "ntown's drawing".into();
     let all = collector.source.text.lines().map(str::trim_end);
     let lines: Vec<&str> = all.filter(|line| !line.starts_with("key:")).collect();
     if let Some(line) =
@@ -37,10 +37,10 @@ fn read_band(collector: &mut Collector, band: &[&str]) -> Result<()> {
     let starts: Vec<usize> = starts.map(|(column, _)| column).collect();
     let mut panels = vec![Vec::new(); starts.len()];
     let captions = band.iter().take_while(|line| !line.contains(MARKS)).count();
-    collector.titles += band[..captions].iter().filter(|line| !line.is_empty()).count();
+    collector.account.titles += band[..captions].iter().filter(|line| !line.is_empty()).count();
     for (index, &line) in (0u32..).zip(band).skip(captions) {
         if !line.contains(MARKS) && (lines::is_comment(line) || lines::is_title(line)) {
-            collector.titles += 1;
+            collector.account.titles += 1;
             continue;
         }
         let mut characters = line.chars().enumerate();

@@ -1,12 +1,12 @@
 //! Points with exact decimal coordinates, each with its line and name: sites, or a choice of them.
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use ntown_common::pb;
 use ntown_common::sites::MAX_DECIMALS;
 use ntown_common::text::{decimal, grouped};
 use ntown_solver::sites::{MAX_COORDINATE, MAX_SITES};
 
-use super::number::{self, Decimal, Notation};
+use super::number::{self, Decimal, Notation, ROUND_REMEDY};
 use super::source::{Source, quoted};
 
 /// What a file of sites holds.
@@ -26,7 +26,7 @@ impl Listed {
     }
 }
 
-/// Takes points for a [`super::Collector`]. Their unit is known only at the end.
+/// Takes points for a collector. Their unit is known only at the end.
 #[derive(Default)]
 pub(super) struct Exact<'a> {
     sets: Vec<Vec<(pb::Site, [Decimal; 3])>>,
@@ -37,25 +37,22 @@ pub(super) struct Exact<'a> {
     finest: (u32, &'a str),
     /// The first point with a z, and the first without.
     z_given: [Option<&'a str>; 2],
-    /// By [`Notation`], the first number of each.
-    notations: [Option<&'a str>; 3],
     downwards: bool,
 }
 
 impl<'a> Exact<'a> {
-    pub fn number(&mut self, field: &'a str) -> Result<Decimal> {
-        let (value, notation) = number::parse_decimal(field)?;
+    pub fn number(&mut self, field: &'a str, round: Option<u32>) -> Result<(Decimal, Notation)> {
+        let (value, notation) = number::parse_decimal(field, round)?;
         let decimals = value.exponent.min(0).unsigned_abs();
         ensure!(
             decimals <= MAX_DECIMALS,
-            "{} has more than {MAX_DECIMALS} decimals: round it first",
+            "{} has more than {MAX_DECIMALS} decimals{ROUND_REMEDY}",
             quoted(field)
         );
         if decimals > self.finest.0 {
             self.finest = (decimals, field);
         }
-        self.notations[notation as usize].get_or_insert(field);
-        Ok(value)
+        Ok((value, notation))
     }
 
     pub fn cell(&mut self, line: usize, column: usize, row: usize) -> Result<()> {
@@ -85,40 +82,44 @@ impl<'a> Exact<'a> {
         }
     }
 
-    /// A number like `1.000`, if the file has whole numbers and no others that have decimals.
-    pub fn doubtful(&self) -> Option<&'a str> {
-        let first = |notation: Notation| self.notations[notation as usize];
-        first(Notation::Doubtful)
-            .filter(|_| first(Notation::Plain).is_some() && first(Notation::Decimal).is_none())
-    }
-
     pub fn finish(self, source: &Source) -> Result<Listed> {
         let (decimals, finest) = self.finest;
         if let [Some(_), Some(without)] = self.z_given {
             bail!("line {}: this point has no z, and others have one", source.line_of(without));
         }
-        let too_far = |line: u32| {
-            let limit = decimal(MAX_COORDINATE.into(), decimals);
-            let cause = match decimals {
-                0 => String::new(),
-                _ => format!(
-                    ", since {} on line {} has {decimals} decimals. Round the coordinates first",
-                    quoted(finest),
-                    source.line_of(finest)
-                ),
-            };
-            anyhow!("line {line}: a coordinate is beyond the limit of ±{limit}{cause}")
-        };
+        if let Some(line) = self.line_beyond_limit(0) {
+            bail!("line {line}: a coordinate is beyond the limit of ±{MAX_COORDINATE}");
+        }
+        if let Some(line) = self.line_beyond_limit(decimals) {
+            let most = (0..decimals).rev().find(|&fewer| self.line_beyond_limit(fewer).is_none());
+            bail!(
+                "line {line}: a coordinate is beyond the limit of ±{}, since {} on line {} has {decimals} decimals. Pass --round {}, or fewer decimals",
+                decimal(MAX_COORDINATE.into(), decimals),
+                quoted(finest),
+                source.line_of(finest),
+                most.unwrap_or(0)
+            );
+        }
         let scaled = |(site, point): (pb::Site, [Decimal; 3])| {
-            let units = |at: Decimal| {
-                at.in_units(decimals).filter(|it| it.unsigned_abs() <= MAX_COORDINATE)
-            };
-            let [Some(x), Some(y), Some(z)] = point.map(units) else {
-                return Err(too_far(site.line));
-            };
-            Ok(pb::Site { x, y, z, ..site })
+            let [x, y, z] =
+                point.map(|at| at.in_units(decimals).context("a coordinate is too large"));
+            Ok(pb::Site { x: x?, y: y?, z: z?, ..site })
         };
         let sets = self.sets.into_iter().map(|set| set.into_iter().map(scaled).collect());
         Ok(Listed { sets: sets.collect::<Result<_>>()?, decimals, downwards: self.downwards })
+    }
+
+    /// The first line with a coordinate that is too large to have this many decimals.
+    fn line_beyond_limit(&self, decimals: u32) -> Option<u32> {
+        let is_beyond = |at: &Decimal| {
+            let digits = u128::from(at.digits.unsigned_abs());
+            let zeros = at.exponent + decimals as i32;
+            let power = 10u128.saturating_pow(zeros.unsigned_abs());
+            let units =
+                if zeros < 0 { digits.div_ceil(power) } else { digits.saturating_mul(power) };
+            units > MAX_COORDINATE.into()
+        };
+        let mut sites = self.sets.iter().flatten();
+        sites.find(|(_, point)| point.iter().any(is_beyond)).map(|(site, _)| site.line)
     }
 }

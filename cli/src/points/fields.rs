@@ -46,25 +46,39 @@ pub(super) fn unquoted(field: &str) -> Cow<'_, str> {
     if field.contains("\"\"") { field.replace("\"\"", "\"").into() } else { field.into() }
 }
 
+/// A field of a header as the name that a user would type.
+pub(super) fn column_name(field: &str) -> String {
+    unquoted(field.trim_matches(['"', '\'', '#', ' '])).into_owned()
+}
+
 pub(super) fn split(line: &str, delimiter: u8) -> Vec<&str> {
     first_row(line, delimiter).0
 }
 
 /// The fields that are not empty, by the first delimiter that gives several.
 pub(super) fn split_by_any(line: &str) -> Vec<&str> {
-    let by = |delimiter: u8| {
-        let mut all = split(line, delimiter);
-        all.retain(|field| !field.is_empty());
-        // A spreadsheet quotes a whole line that it keeps in one cell.
-        if let ([only], b' ') = (&all[..], delimiter) {
-            all = only.split_ascii_whitespace().collect();
-        }
-        // A tab may be padding after another delimiter.
-        let is_padding = delimiter == b'\t' && all.iter().any(|field| field.ends_with([',', ';']));
-        (all.len() > 1 && !is_padding).then_some(all)
-    };
-    let present = DELIMITERS.into_iter().filter(|delimiter| line.as_bytes().contains(delimiter));
-    present.into_iter().find_map(by).unwrap_or_else(|| vec![line.trim()])
+    let several = DELIMITERS.into_iter().find_map(|delimiter| several_fields(line, delimiter));
+    several.unwrap_or_else(|| vec![line.trim()])
+}
+
+/// The delimiter that [`split_by_any`] takes.
+pub(super) fn delimiter_of(line: &str) -> Option<u8> {
+    DELIMITERS.into_iter().find(|&delimiter| several_fields(line, delimiter).is_some())
+}
+
+fn several_fields(line: &str, delimiter: u8) -> Option<Vec<&str>> {
+    if !line.as_bytes().contains(&delimiter) {
+        return None;
+    }
+    let mut all = split(line, delimiter);
+    all.retain(|field| !field.is_empty());
+    // A spreadsheet quotes a whole line that it keeps in one cell.
+    if let ([only], b' ') = (&all[..], delimiter) {
+        all = only.split_ascii_whitespace().collect();
+    }
+    // A tab may be padding after another delimiter.
+    let is_padding = delimiter == b'\t' && all.iter().any(|field| field.ends_with([',', ';']));
+    (all.len() > 1 && !is_padding).then_some(all)
 }
 
 /// Whether a line is several numbers and nothing else.

@@ -58,6 +58,24 @@ pub(super) fn is_comment(line: &str) -> bool {
     line == "#" || line.starts_with("# ")
 }
 
+/// Markdown and SQL clients draw a line like `|---|---|` under the header.
+pub(super) fn is_rule(line: &str) -> bool {
+    (line.contains("--") || line.contains("|-")) && line.chars().all(|c| "-|:+ \t".contains(c))
+}
+
+pub(super) fn without_rule(body: &str) -> &str {
+    let start = body.trim_start_matches('\n');
+    let (line, rest) = start.split_once('\n').unwrap_or((start, &start[start.len()..]));
+    if is_rule(line) { rest } else { body }
+}
+
+/// Whether a line starts as comments do elsewhere, though it is none here.
+pub(super) fn may_be_commented_out(line: &str) -> bool {
+    let line = line.trim_start();
+    line.starts_with(['#', '%', '!'])
+        || ["//", "/*", "--"].iter().any(|sign| line.starts_with(sign))
+}
+
 /// The line up to a comment at its end, as in `0 0  # centre`.
 pub(super) fn without_remark(line: &str) -> &str {
     match line.split_once('#') {
@@ -97,7 +115,7 @@ pub(super) fn may_be_prose(line: &str) -> bool {
     has_word(line) && words(line).next().is_some_and(|word| !word.starts_with("np."))
 }
 
-fn has_word(line: &str) -> bool {
+pub(super) fn has_word(line: &str) -> bool {
     line.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().nth(2).is_some())
 }
 

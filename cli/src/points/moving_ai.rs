@@ -18,7 +18,7 @@ pub(super) fn is_map(text: &str) -> bool {
 }
 
 pub(super) fn read(collector: &mut Collector) -> Result<()> {
-    collector.form = "a Moving AI map".into();
+    collector.account.form = "a Moving AI map".into();
     let text = collector.source.text.trim_end();
     let mut lines = text.lines().map(str::trim_end);
     let head: Vec<&str> = lines.by_ref().take_while(|line| line.trim() != "map").collect();
@@ -26,18 +26,25 @@ pub(super) fn read(collector: &mut Collector) -> Result<()> {
         let value = head.iter().find_map(|line| line.trim().strip_prefix(key)?.trim().parse().ok());
         value.ok_or_else(|| collector.fault(text, format!("the head of this map has no {key}")))
     };
-    let (width, height, mut rows): (usize, usize, _) = (stated("width")?, stated("height")?, 0);
+    let width: usize = stated("width")?;
+    let height: usize = stated("height")?;
+    let marks = collector.options.marks.as_deref();
+    let mut rows = 0;
     for row in lines {
-        if let Some(other) = row.chars().find(|&c| !PASSABLE.contains(c) && !BLOCKED.contains(c)) {
-            return Err(collector
-                .fault(row, format!("a map is made of {PASSABLE}{BLOCKED}, not {other:?}")));
-        } else if row.len() != width {
-            return Err(collector.fault(
-                row,
-                format!("this row has {} cell(s), and the width is {width}", row.len()),
-            ));
+        let is_unknown =
+            |&c: &char| marks.is_none() && !PASSABLE.contains(c) && !BLOCKED.contains(c);
+        let own = row.chars().count();
+        if let Some(other) = row.chars().find(is_unknown) {
+            let cause = format!(
+                "a map is made of {PASSABLE}{BLOCKED}, not {other:?}: pass --marks with the characters that are points"
+            );
+            return Err(collector.fault(row, cause));
+        } else if own != width {
+            let cause = format!("this row has {own} cell(s), and the width is {width}");
+            return Err(collector.fault(row, cause));
         }
-        for (column, _) in row.match_indices(|c| PASSABLE.contains(c)) {
+        let is_point = |&(_, c): &(usize, char)| marks.unwrap_or(PASSABLE).contains(c);
+        for (column, _) in row.chars().enumerate().filter(is_point) {
             collector.cell(row, column, rows)?;
         }
         rows += 1;

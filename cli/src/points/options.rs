@@ -1,78 +1,125 @@
-//! What a user can say about a file that could be read in two ways.
+//! What a user can say about a file that could be read in several ways.
 
-use clap::{Args, ValueEnum};
+use std::str::FromStr;
 
-use super::NAME_FIELDS;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Form {
-    /// A point on each line
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
     Table,
-    /// Points in brackets, JSON too
     List,
-    /// A mark for each point
     Picture,
-    /// Rows of 0 and 1, with a 1 for each point
     Matrix,
 }
 
-#[derive(Args, Clone, Debug, Default)]
-#[group(id = "reading")]
+#[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    /// The form of the file, where it could have several
-    #[arg(long, value_name = "FORM", help_heading = HEADING)]
-    pub(super) read_as: Option<Form>,
-    /// The first line of a table is a header, even if it is made of numbers
-    #[arg(long, conflicts_with = "no_header", help_heading = HEADING)]
-    pub(super) header: bool,
-    /// No line of a table names its columns
-    #[arg(long, help_heading = HEADING)]
-    pub(super) no_header: bool,
-    /// What the columns hold, as in name,x,y or x,y,z. Columns with other names are ignored
-    #[arg(long, value_name = "NAMES", value_parser = Columns::parse, help_heading = HEADING)]
-    pub(super) columns: Option<Columns>,
-    /// How many characters of a picture make one cell
-    #[arg(long, value_name = "1|2", help_heading = HEADING)]
-    #[arg(value_parser = clap::value_parser!(u8).range(1..=2))]
-    pub(super) cell_width: Option<u8>,
-    /// Skip this many lines at the top, whatever they hold
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = HEADING)]
-    pub(super) skip_lines: usize,
+    pub read_as: Option<Form>,
+    pub header: bool,
+    pub no_header: bool,
+    pub columns: Option<Columns>,
+    pub axes: AxisNames,
+    /// The column that names the sites.
+    pub names: Option<String>,
+    pub conditions: Vec<Condition>,
+    /// The characters that are points in a picture.
+    pub marks: Option<String>,
+    pub cell_width: Option<u8>,
+    /// How many decimals coordinates are rounded to.
+    pub round: Option<u32>,
+    pub skip_lines: usize,
 }
-
-const HEADING: &str = "Reading points";
 
 impl ReadOptions {
     /// Whether a header in the file may say where x and y are.
     pub(super) fn may_name_columns(&self) -> bool {
         !self.no_header && self.columns.is_none()
     }
+
+    /// The first option that refers to a column by its name.
+    pub(super) fn column_option(&self) -> Option<&'static str> {
+        let options = [
+            ("--x", self.axes.x.is_some()),
+            ("--y", self.axes.y.is_some()),
+            ("--z", self.axes.z.is_some()),
+            ("--names", self.names.is_some()),
+            ("--where", !self.conditions.is_empty()),
+        ];
+        options.into_iter().find_map(|(option, is_given)| is_given.then_some(option))
+    }
 }
 
-/// Where the coordinates stand in a row of `width` fields.
+/// The columns that the user has named as coordinates.
+#[derive(Clone, Debug, Default)]
+pub struct AxisNames {
+    pub x: Option<String>,
+    pub y: Option<String>,
+    pub z: Option<String>,
+}
+
+impl AxisNames {
+    pub(super) fn given(&self) -> impl Iterator<Item = &str> {
+        [&self.x, &self.y, &self.z].into_iter().flatten().map(String::as_str)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.given().next().is_none()
+    }
+}
+
+/// A name for each field of a row, in place of a header.
+#[derive(Clone, Debug)]
+pub struct Columns {
+    pub(super) names: Vec<String>,
+    pub(super) axes: Axes,
+}
+
+/// Where the coordinates stand in a row.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Columns {
+pub(super) struct Axes {
     pub x: usize,
     pub y: usize,
     pub z: Option<usize>,
-    pub name: Option<usize>,
-    pub width: usize,
 }
 
-impl Columns {
-    pub const PAIR: Columns = Columns { x: 0, y: 1, z: None, name: None, width: 2 };
-    pub const TRIPLE: Columns = Columns { x: 0, y: 1, z: Some(2), name: None, width: 3 };
+impl Axes {
+    pub const PAIR: Axes = Axes { x: 0, y: 1, z: None };
+    pub const TRIPLE: Axes = Axes { x: 0, y: 1, z: Some(2) };
 
-    fn parse(list: &str) -> Result<Columns, &'static str> {
+    pub fn contains(self, column: usize) -> bool {
+        column == self.x || column == self.y || Some(column) == self.z
+    }
+}
+
+impl FromStr for Columns {
+    type Err = &'static str;
+
+    fn from_str(list: &str) -> Result<Columns, Self::Err> {
         let names: Vec<String> = list.split(',').map(|name| name.trim().to_lowercase()).collect();
         let named =
             |wanted| -> Vec<usize> { (0..names.len()).filter(|&at| names[at] == wanted).collect() };
-        let name = NAME_FIELDS.into_iter().find_map(|wanted| named(wanted).first().copied());
         match (&named("x")[..], &named("y")[..], &named("z")[..]) {
             (&[x], &[y], z @ ([] | [_])) => {
-                Ok(Columns { x, y, z: z.first().copied(), name, width: names.len() })
+                Ok(Columns { names, axes: Axes { x, y, z: z.first().copied() } })
             }
             _ => Err("name x and y once each, and z at most once, as in id,x,y"),
         }
+    }
+}
+
+/// A value that a row must have in a column.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub(super) column: String,
+    pub(super) value: String,
+}
+
+impl FromStr for Condition {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Condition, Self::Err> {
+        let (column, value) = text.split_once('=').ok_or("write COLUMN=VALUE, as in state=idle")?;
+        if column.ends_with(['!', '<', '>']) {
+            return Err("only = compares: repeat --where for each value that is wanted");
+        }
+        Ok(Condition { column: column.trim().into(), value: value.trim().into() })
     }
 }

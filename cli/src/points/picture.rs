@@ -38,18 +38,19 @@ fn is_caption(line: &str) -> bool {
 pub(super) fn read(collector: &mut Collector) -> Result<()> {
     let text = collector.source.text.trim_end();
     let above = text.lines().take_while(|line| line.trim().is_empty() || is_caption(line));
-    collector.titles += above.clone().filter(|line| !line.trim().is_empty()).count();
+    collector.account.titles += above.clone().filter(|line| !line.trim().is_empty()).count();
     let start = above.map(|line| line.len() + 1).sum::<usize>().min(text.len());
     let body = &text[start..];
     collector.end_titles_at(body.lines().next().unwrap_or(body));
     let mark = MARKS.chars().find(|&mark| body.contains(mark)).unwrap_or('#');
-    collector.form = format!("a picture of {mark}");
+    collector.account.form = format!("a picture of {mark}");
     let rows = body.lines().map(str::trim_end);
     for row in rows.clone() {
         if let Some(other) = row.chars().find(|&c| c != mark && !". \t".contains(c)) {
-            return Err(
-                collector.fault(row, format!("a picture is made of {mark} and ., not {other:?}"))
+            let cause = format!(
+                "a picture is made of {mark} and ., not {other:?}: pass --marks with the characters that are points"
             );
+            return Err(collector.fault(row, cause));
         } else if row.is_empty() {
             let cause = "a blank line may be an empty row or a gap: remove it, or write dots";
             return Err(collector.fault(row, cause));

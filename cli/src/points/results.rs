@@ -12,7 +12,7 @@ pub(super) fn read<'a>(
     header: &Header,
     body: &'a str,
 ) -> Result<()> {
-    collector.form = "ntown's results".into();
+    collector.account.form = "ntown's results".into();
     if let Some(column) = header.names.iter().position(|name| name == "points") {
         return read_chosen(collector, header, body, column);
     }

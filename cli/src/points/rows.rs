@@ -1,51 +1,42 @@
-//! Rows of numbers without names, from a table or a list. The first row tells whether each is a
-//! point, or whether together they are a matrix, with a 1 for each point and 0 elsewhere.
+//! Rows of numbers from a list, or from a table whose header does not name x and y. The first row
+//! tells whether each is a point, or whether together they are a matrix.
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 
 use super::collector::Collector;
 use super::fields::unquoted;
-use super::number;
-use super::options::{Columns, Form};
+use super::heading::Heading;
+use super::matrix::{self, Matrix, are_bits};
+use super::options::{Axes, Columns, Form};
+use super::selection::{Selection, not_understood};
 use super::source::quoted;
+use super::vocabulary::{Naming, is_in_degrees};
 
-#[derive(Clone, Copy)]
+const MARKS_REMEDY: &str = "For a picture, pass --marks with the characters that are points";
+
 enum Layout {
-    Points(Columns),
-    Matrix { width: usize },
+    Points { selection: Selection, width: usize },
+    Matrix(Matrix),
 }
 
 pub(super) struct Rows<'a> {
     /// In brackets three numbers are x, y and z. In a table the first is as often a label.
     in_brackets: bool,
+    /// The titles above a list, one of which may name its coordinates.
+    titles: &'a str,
+    heading: Option<Heading<'a>>,
     first: Option<(&'a str, Layout)>,
-    count: usize,
     /// Whether the rows so far are triples of 0 and 1, which a matrix is too.
     may_be_matrix: bool,
 }
 
-fn bit(item: &str) -> Option<bool> {
-    match item {
-        "0" => Some(false),
-        "1" => Some(true),
-        _ => number::parse(item)
-            .ok()
-            .filter(|(bit, _)| (0..=1).contains(bit))
-            .map(|(bit, _)| bit == 1),
-    }
-}
-
-fn are_bits(items: &[&str]) -> bool {
-    items.iter().all(|item| bit(item).is_some())
-}
-
 impl<'a> Rows<'a> {
-    pub fn of_table() -> Rows<'a> {
-        Rows { in_brackets: false, first: None, count: 0, may_be_matrix: false }
+    pub fn of_table(heading: Option<Heading<'a>>) -> Rows<'a> {
+        Rows { in_brackets: false, titles: "", heading, first: None, may_be_matrix: false }
     }
 
-    pub fn of_list() -> Rows<'a> {
-        Rows { in_brackets: true, ..Rows::of_table() }
+    pub fn of_list(titles: &'a str) -> Rows<'a> {
+        Rows { in_brackets: true, titles, ..Rows::of_table(None) }
     }
 
     pub fn push(
@@ -54,116 +45,136 @@ impl<'a> Rows<'a> {
         row: &'a str,
         items: &[&'a str],
     ) -> Result<()> {
-        let layout = match self.first {
-            Some((_, layout)) => layout,
-            None => self.choose_layout(collector, row, items)?,
+        let first = match self.first.take() {
+            Some(first) => first,
+            None => (row, self.choose_layout(collector, row, items)?),
         };
-        self.first.get_or_insert((row, layout));
         self.may_be_matrix = self.may_be_matrix && are_bits(items);
-        self.count += 1;
-        match layout {
-            Layout::Points(Columns { x, y, z, name, width }) if items.len() == width => {
-                let name = unquoted(name.map_or("", |name| items[name]));
-                collector.named_point([items[x], items[y]], z.map(|z| items[z]), name)
+        match &mut self.first.insert(first).1 {
+            Layout::Points { selection, width } if items.len() == *width => {
+                collector.record(row, selection, items, unquoted)
             }
-            Layout::Points(Columns { width: 2, .. }) => Err(no_pair(collector, row)),
-            Layout::Points(Columns { width, .. }) => {
+            Layout::Points { width: 2, .. } => Err(no_pair(collector, row)),
+            Layout::Points { width, .. } => {
                 let cause =
                     format!("{} has {} field(s), and not {width}", quoted(row), items.len());
                 Err(collector.misfit(row, cause))
             }
-            Layout::Matrix { width } => self.push_cells(collector, row, items, width),
+            Layout::Matrix(matrix) => matrix.push(collector, row, items),
         }
     }
 
     fn choose_layout(
         &mut self,
-        collector: &mut Collector,
-        row: &str,
+        collector: &mut Collector<'a>,
+        row: &'a str,
         items: &[&str],
     ) -> Result<Layout> {
         let options = collector.options;
         let is_open = options.read_as.is_none() && options.columns.is_none();
-        let is_matrix = is_open && (items.len() > 3 && are_bits(items) || is_run_of_bits(items));
-        if is_matrix || options.read_as == Some(Form::Matrix) {
-            collector.form = "a matrix of 0 and 1".into();
-            return Ok(Layout::Matrix { width: cells(items).count() });
+        if is_open && matrix::starts_with(items) || options.read_as == Some(Form::Matrix) {
+            collector.account.form = "a matrix of 0 and 1".into();
+            return Ok(Layout::Matrix(Matrix::new(items)));
         }
-        let columns = match (options.columns, items.len()) {
-            (Some(columns), _) => columns,
-            (None, 2) => Columns::PAIR,
-            (None, 3) if self.in_brackets => {
+        if self.in_brackets && options.may_name_columns() {
+            self.heading = Heading::understood(self.titles, items.len());
+        }
+        if let Some(heading) = &self.heading {
+            let form = if self.in_brackets { "a list" } else { "a table" };
+            collector.account.form = format!("{form} with the header {}", quoted(heading.line));
+            collector.account.titles = collector.account.titles.saturating_sub(1);
+        }
+        if let Some(columns) = &options.columns {
+            if let Some(Heading { line, names, .. }) = &self.heading
+                && names.get(columns.axes.x).is_some_and(|name| is_in_degrees(name))
+            {
+                collector.warn_of_degrees(line);
+            }
+            return as_told(collector, row, columns);
+        }
+        let width = items.len();
+        let selection = match (&self.heading, width) {
+            (Some(heading), 2..) if heading.names.len() == width => under(collector, heading)?,
+            (_, 2) => Selection::unnamed(Axes::PAIR),
+            (_, 3) if self.in_brackets => {
                 self.may_be_matrix = is_open;
-                Columns::TRIPLE
+                Selection::unnamed(Axes::TRIPLE)
             }
-            (None, count) if self.in_brackets || count < 2 => return Err(no_pair(collector, row)),
-            (None, count) => {
-                let matrix = if are_bits(items) { ", or pass --read-as matrix" } else { "" };
-                let remedy = "add a header that names x and y, or name them as in --columns id,x,y or --columns x,y,z";
-                return Err(
-                    collector.misfit(row, format!("there are {count} columns: {remedy}{matrix}"))
-                );
-            }
+            _ => return Err(self.no_layout(collector, row, items)),
         };
-        Ok(Layout::Points(columns))
+        Ok(Layout::Points { selection, width })
     }
 
-    fn push_cells(
-        &self,
-        collector: &mut Collector,
-        row: &str,
-        items: &[&str],
-        width: usize,
-    ) -> Result<()> {
-        for (column, cell) in cells(items).enumerate() {
-            match bit(cell) {
-                Some(true) => collector.cell(cell, column, self.count - 1)?,
-                Some(false) => {}
-                None => {
-                    let cause = format!(
-                        "{} is neither 0 nor 1, as in a matrix. For a table, name the columns with --columns",
-                        quoted(cell)
-                    );
-                    return Err(collector.misfit(row, cause));
-                }
+    fn no_layout(&self, collector: &Collector, row: &str, items: &[&str]) -> Error {
+        let count = items.len();
+        let naming = format!("name them as in {}", matrix::columns_example(count));
+        let cause = match items {
+            [only] if !self.in_brackets && only.chars().nth(1).is_some() => {
+                format!("{} is not one x and one y. {MARKS_REMEDY}", quoted(row))
             }
-        }
-        match cells(items).count() {
-            own if own == width => Ok(()),
-            own => Err(collector.fault(
-                row,
-                format!("this row of a matrix has {own} cell(s), and the first {width}"),
-            )),
-        }
+            [] | [_] => return no_pair(collector, row),
+            _ if self.in_brackets => {
+                format!("{} is not one x and one y. If some are coordinates, {naming}", quoted(row))
+            }
+            _ => {
+                let remedy = if are_bits(items) {
+                    ", or pass --read-as matrix".into()
+                } else if count > 3 && items.iter().all(|item| item.chars().count() == 1) {
+                    format!(". {MARKS_REMEDY}")
+                } else {
+                    String::new()
+                };
+                format!(
+                    "there are {count} columns: add a header that names x and y, or {naming}{remedy}"
+                )
+            }
+        };
+        collector.misfit(row, cause)
     }
 
     /// Refuses rows that turn out to be either points or a matrix.
-    pub fn finish(self, collector: &Collector) -> Result<()> {
+    pub fn finish(self, collector: &mut Collector) -> Result<()> {
         match self.first {
             Some((row, _)) if self.may_be_matrix => Err(collector.fault(
                 row,
                 "three columns of 0 and 1 may be x, y and z, or a matrix: pass --read-as list or --read-as matrix",
             )),
-            Some((row, Layout::Matrix { .. })) if self.count == 1 && collector.options.read_as.is_none() => {
-                let cause = "is not one x and one y. For a matrix of one row, pass --read-as matrix";
-                Err(collector.fault(row, format!("{} {cause}", quoted(row))))
-            }
+            Some((row, Layout::Matrix(matrix))) => matrix.finish(collector, row, self.heading),
             _ => Ok(()),
         }
     }
 }
 
-fn no_pair(collector: &Collector, row: &str) -> anyhow::Error {
+fn as_told(collector: &mut Collector, row: &str, columns: &Columns) -> Result<Layout> {
+    let Columns { names, axes } = columns;
+    let selection = Selection::around(*axes, names, collector.options, Naming::Keys)?;
+    collector.account.parts.add("columns as --columns names them".into());
+    collector.use_columns(row, names, &selection);
+    for column in (0..names.len()).filter(|&column| names[column].is_empty()) {
+        collector.ignore_unnamed(column);
+    }
+    Ok(Layout::Points { selection, width: names.len() })
+}
+
+/// Two columns are x and y whatever they are called, but among more the user must choose.
+fn under(collector: &mut Collector, heading: &Heading) -> Result<Selection> {
+    let Heading { line, names, .. } = heading;
+    let selection = if heading.is_understood() {
+        Selection::of(names, collector.options, Naming::Header)
+            .map_err(|cause| collector.on_line(line, cause))?
+    } else if names.len() == 2 {
+        if !collector.options.header {
+            let doubt = "this header does not name x and y, so they are read in that order: pass --x and --y, or --no-header if it is a title";
+            collector.warn(line, doubt);
+        }
+        Selection::unnamed(Axes::PAIR)
+    } else {
+        return Err(collector.on_line(line, not_understood(&heading.all_names())));
+    };
+    collector.use_columns(line, &heading.all_names(), &selection);
+    Ok(selection)
+}
+
+fn no_pair(collector: &Collector, row: &str) -> Error {
     collector.misfit(row, format!("{} is not one x and one y", quoted(row)))
-}
-
-/// Like `0110`.
-fn is_run_of_bits(items: &[&str]) -> bool {
-    matches!(items, [run] if run.len() > 1 && run.bytes().all(|byte| b"01".contains(&byte)))
-}
-
-/// The items of a row, or the characters of a row that has no delimiter.
-fn cells<'a>(items: &[&'a str]) -> impl Iterator<Item = &'a str> {
-    let is_run = items.len() == 1;
-    items.iter().flat_map(move |item| item.split_inclusive(move |_: char| is_run))
 }

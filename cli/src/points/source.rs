@@ -54,3 +54,9 @@ pub(super) fn quoted(text: &str) -> String {
     let shown: String = text.trim().chars().take(MAX_QUOTED_CHARS).collect();
     format!("'{}{}'", printable(&shown), if shown.len() < text.trim().len() { "…" } else { "" })
 }
+
+/// Those of the texts that are not empty, fit for a message.
+pub(super) fn quoted_list(texts: &[String]) -> String {
+    let shown = texts.iter().filter(|text| !text.is_empty()).map(|text| quoted(text));
+    shown.collect::<Vec<_>>().join(", ")
+}

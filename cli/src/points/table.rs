@@ -9,9 +9,13 @@ use super::body::{check_row, rows};
 use super::collector::Collector;
 use super::fields::{is_data, unquoted};
 use super::header::Header;
-use super::number;
+use super::selection::Selection;
 use super::source::quoted;
-use super::{EXPORT_COLUMNS, NAME_FIELDS, lines, results};
+use super::vocabulary::{EXPORT_COLUMNS, Naming};
+use super::{lines, number, results};
+
+/// What an export says beside its points. Nothing is lost where these are not read.
+const EXPORT_REMARKS: [&str; 6] = ["n", "objective", "shape", "line", "name", "proven"];
 
 pub(super) fn read<'a>(collector: &mut Collector<'a>, header: &Header<'a>) -> Result<()> {
     let (above, below) = collector.source.text.split_at(collector.source.offset(header.line));
@@ -19,32 +23,31 @@ pub(super) fn read<'a>(collector: &mut Collector<'a>, header: &Header<'a>) -> Re
         if is_data(line) {
             return Err(collector.fault(line, "these numbers stand above the header"));
         }
-        collector.titles += 1;
+        collector.account.titles += 1;
     }
-    let body = without_rule(&below[header.line.len()..]);
+    let body = lines::without_rule(&below[header.line.len()..]);
     if header.is_results() {
         return results::read(collector, header, body);
     }
-    collector.form = format!("a table with the header {}", quoted(header.line));
-    let only = |name: &str, columns: Vec<usize>| match columns[..] {
-        [] | [_] => Ok(columns.first().copied()),
-        _ => Err(collector.fault(
-            header.line,
-            format!("more than one column could be {name}: name the columns with --columns"),
-        )),
-    };
-    let x = only("x", header.columns("x"))?.context("no column is x")?;
-    let y = only("y", header.columns("y"))?.context("no column is y")?;
-    let z = only("z", header.z_columns())?;
-    let is_free = |column: &usize| ![Some(x), Some(y), z].contains(&Some(*column));
-    let name = NAME_FIELDS.iter().find_map(|name| header.columns(name).into_iter().find(is_free));
-    let labels: Option<Vec<usize>> = EXPORT_COLUMNS[..3]
-        .iter()
-        .map(|name| header.names.iter().position(|own| own == name))
-        .collect();
-    let (mut figure, mut earlier_figures) = (None, HashSet::new());
+    collector.account.form = format!("a table with the header {}", quoted(header.line));
+    let labels = header.shape_columns();
+    let selection = select(collector, header)?;
+    let mut told = header.written.clone();
+    if labels.is_some() {
+        told.iter_mut()
+            .filter(|name| EXPORT_REMARKS.contains(&name.as_str()))
+            .for_each(String::clear);
+    }
+    collector.use_columns(header.line, &told, &selection);
+    // Borders and trailing delimiters make columns too, so only those with a value are told of.
+    let is_unnamed = |&column: &usize| header.names[column].is_empty() && !selection.uses(column);
+    let mut unnamed: Vec<usize> = (0..header.names.len()).filter(is_unnamed).collect();
+    let mut figure = None;
+    let mut earlier_figures = HashSet::new();
     for (line, row) in rows(body, header) {
-        check_row(collector, header, line, &row, x.max(y))?;
+        check_row(collector, header, line, &row, selection.last_needed())?;
+        let has_value = |column: &mut usize| row.get(*column).is_some_and(|own| !own.is_empty());
+        unnamed.extract_if(.., has_value).for_each(|column| collector.ignore_unnamed(column));
         let label = labels.as_deref().map(|columns| label_of(&row, columns)).transpose();
         let label = label.map_err(|cause| collector.misfit(line, cause))?;
         if label != figure {
@@ -54,19 +57,17 @@ pub(super) fn read<'a>(collector: &mut Collector<'a>, header: &Header<'a>) -> Re
             collector.end_figure()?;
             figure = label;
         }
-        let field = |column: Option<usize>| column.and_then(|column| row.get(column).copied());
-        collector.named_point([row[x], row[y]], field(z), unquoted(field(name).unwrap_or("")))?;
+        collector.record(line, &selection, &row, unquoted)?;
     }
     Ok(())
 }
 
-/// Markdown and SQL clients draw a line like `|---|---|` under the header.
-fn without_rule(body: &str) -> &str {
-    let start = body.trim_start_matches('\n');
-    let (line, rest) = start.split_once('\n').unwrap_or((start, &start[start.len()..]));
-    let is_rule =
-        (line.contains("--") || line.contains("|-")) && line.chars().all(|c| "-|:+ \t".contains(c));
-    if is_rule { rest } else { body }
+fn select(collector: &Collector, header: &Header) -> Result<Selection> {
+    let selection = match header.axes {
+        Some(axes) => Selection::around(axes, &header.written, collector.options, Naming::Header),
+        None => Selection::of(&header.written, collector.options, Naming::Header),
+    };
+    selection.map_err(|cause| collector.on_line(header.line, cause))
 }
 
 /// The n, objective and shape of a row of an export. A mistyped one must not start a new figure.

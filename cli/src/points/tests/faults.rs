@@ -113,8 +113,15 @@ fn no_input_panics_and_what_is_read_is_a_set() {
         "o",
         "|",
         "=",
+        "row,col\n",
+        "a b\n",
+        "--",
+        "9.5",
     ];
-    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+    let more_options = ["", "", "", "--marks 1é", "--x a --y b", "--round 0", "--where x=1"];
+    let more_options = more_options.map(options);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut accepted = 0;
     for _ in 0..30_000 {
         let text: String =
             (0..rng.usize(..12)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
@@ -132,7 +139,7 @@ fn no_input_panics_and_what_is_read_is_a_set() {
             header: rng.u8(..8) == 0,
             cell_width: rng.choice([None, Some(2)]).flatten(),
             skip_lines: rng.usize(..8) / 7,
-            ..ReadOptions::default()
+            ..rng.choice(&more_options).unwrap().clone()
         };
         for figure in read(text.as_bytes(), &options).into_iter().flat_map(|reading| reading.found)
         {

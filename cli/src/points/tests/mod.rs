@@ -1,10 +1,14 @@
 //! What each form gives, and what the options change.
 
+mod columns;
 mod faults;
+mod marks;
+mod numbers;
 mod sites;
 
 use clap::Parser;
 
+use super::options::Form;
 use super::*;
 
 fn read_with(flags: &str, bytes: &[u8]) -> Result<Reading<Vec<Figure>>> {
@@ -15,9 +19,37 @@ fn options(flags: &str) -> ReadOptions {
     #[derive(Parser)]
     struct Call {
         #[command(flatten)]
-        options: ReadOptions,
+        flags: ReadFlags,
     }
-    Call::parse_from(["check"].into_iter().chain(flags.split_whitespace())).options
+    Call::parse_from(["check"].into_iter().chain(flags.split_whitespace())).flags.options()
+}
+
+/// Each site as `name:x,y,z`, and all that the user is told.
+#[track_caller]
+fn sites_and_notes(flags: &str, text: &str) -> (String, String) {
+    let reading = read_exactly(text.as_bytes(), &options(flags))
+        .unwrap_or_else(|error| panic!("{flags} {text:?}: {error:#}"));
+    let Listed { sets, decimals, .. } = reading.found;
+    let shown = sets[0].iter().map(|site| {
+        let point = [site.x, site.y, site.z];
+        let point = point.map(|at| ntown_common::text::decimal(at.into(), decimals));
+        format!("{}:{}", site.name, point.join(","))
+    });
+    let notes = [vec![reading.summary], reading.warnings].concat();
+    (shown.collect::<Vec<_>>().join(" "), notes.join("\nwarning: "))
+}
+
+#[track_caller]
+fn assert_sites(flags: &str, text: &str, expected: &str, note: &str) {
+    let (sites, notes) = sites_and_notes(flags, text);
+    assert_eq!(sites, expected, "{flags} {text:?}");
+    assert!(notes.contains(note), "{flags} {text:?}: {notes}");
+}
+
+#[track_caller]
+fn assert_refused(flags: &str, text: &str, cause: &str) {
+    let error = format!("{:#}", read_exactly(text.as_bytes(), &options(flags)).expect_err(text));
+    assert!(error.contains(cause), "{flags} {text:?}: {error}");
 }
 
 /// The points, moved so that their least x and y are 0.
@@ -101,7 +133,7 @@ fn options_settle_what_the_file_leaves_open() {
     assert_eq!(points_of("--read-as list", b"[[0,1,0],[1,1,0]]").len(), 2);
     assert_eq!(points_of("--read-as matrix", b"[[0,1,0],[1,1,0]]").len(), 3);
     assert_eq!(points_of("--read-as list", b"[0,0;1,0]").len(), 2);
-    assert!(read_with("", b"[0,0;1,0]").unwrap().warning.is_some());
+    assert!(read_with("", b"[0,0;1,0]").unwrap().warnings[0].contains("--read-as list"));
 }
 
 #[test]

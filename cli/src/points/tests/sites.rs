@@ -47,9 +47,7 @@ fn names_keep_their_characters_or_get_a_warning() {
         format!("2:{name}:-1,0,0")
     );
     let guessed = read_exactly(&b"name,x,y\nK\xf6ln,0,0\n"[..], &options("")).unwrap();
-    assert!(
-        guessed.found.sets[0][0].name == "Köln" && guessed.warning.unwrap().contains("garbled")
-    );
+    assert!(guessed.found.sets[0][0].name == "Köln" && guessed.warnings[0].contains("garbled"));
 }
 
 #[test]

@@ -31,8 +31,6 @@ fn each_form_is_read_and_named_in_one_line() {
         ("np_tuples.txt", 6, "89", "a list in brackets"),
         ("pic_X_dot.txt", 7, "40", "a picture of X"),
         ("pic_10.txt", 7, "40", "a matrix"),
-        ("mat_space.txt", 7, "40", "a matrix"),
-        ("mat.json", 7, "40", "a matrix"),
         ("oeis_dot.txt", 7, "40", "a picture of o: 7 points, 1 title line skipped"),
         ("title_pic.txt", 7, "40", "a picture of #: 7 points, 1 title line skipped"),
         ("xyz.csv", 4, "40", "4 points in three dimensions"),
@@ -68,5 +66,18 @@ fn an_ambiguous_file_warns_until_an_option_settles_it() {
         for (option, n, cost) in [usual, other] {
             assert_eq!(assert_reads(&format!("{file} {option}"), n, cost).len(), 1);
         }
+    }
+}
+
+#[test]
+fn a_narrow_matrix_warns_that_it_may_be_coordinates() {
+    for file in ["mat_space.txt", "mat.json"] {
+        let notes = assert_reads(file, 7, "40");
+        assert!(
+            notes[0].contains("a matrix") && notes[1].contains("--read-as matrix"),
+            "{notes:?}"
+        );
+        assert_eq!(assert_reads(&format!("{file} --read-as matrix"), 7, "40").len(), 1);
+        assert_reads(&format!("{file} --columns x,y,z,c4"), 3, "4");
     }
 }
