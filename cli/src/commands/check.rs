@@ -77,7 +77,7 @@ impl Check {
     }
 
     fn read(&self) -> Result<(Domain, Vec<Scored>)> {
-        let (file, reading) = (self.file.as_deref(), &self.sites.reading);
+        let file = self.file.as_deref();
         if self.sites.path() == Some(Path::new("-"))
             && file.is_none_or(|file| file == Path::new("-"))
         {
@@ -85,12 +85,11 @@ impl Check {
                 "the points and the sites cannot both come from standard input",
             ));
         }
-        if let Some(sites) = self.sites.read(self.dimensions, false)? {
-            let listed = points::load(file, false, |file| points::read_exactly(file, reading))?;
+        if let Some((sites, listed)) = self.sites.read_with_choice(file, self.dimensions)? {
             let scored = score_choices(&sites, &listed).context("cannot score this choice")?;
             return Ok((Domain::Sites(sites), scored));
         }
-        let figures = points::load(file, false, |file| points::read(file, reading))?;
+        let figures = points::load(file, false, |file| points::read(file, &self.sites.reading()))?;
         let (domain, objectives) = match (self.dimensions, figures.iter().any(Figure::is_in_space))
         {
             (Some(2), true) => {
