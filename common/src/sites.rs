@@ -38,6 +38,8 @@ pub struct Sites {
     /// Where each site starts in the attachment, and where the last one ends.
     starts: Vec<u32>,
     lines: Vec<u32>,
+    /// Where each site stood among the given ones, unless those came sorted. It is not stored.
+    given_order: Vec<u32>,
     branch: SiteBranch,
     dp: SiteDp,
 }
@@ -56,12 +58,14 @@ impl Sites {
         })?;
         let mut index = Index::with_capacity(given.len());
         let mut encoded = Vec::new();
-        for site in order.into_iter().map(|index| &given[index as usize]) {
+        for site in order.iter().map(|&index| &given[index as usize]) {
             encode(site, &mut encoded)?;
             check_length(encoded.len())?;
             index.add(site, encoded.len());
         }
-        Sites::assemble(set, index, Attachment::InMemory(encoded.into()), info)
+        let sites = Sites::assemble(set, index, Attachment::InMemory(encoded.into()), info)?;
+        let given_order = if order.is_sorted() { Vec::new() } else { order };
+        Ok(Arc::new(Sites { given_order, ..sites }))
     }
 
     /// Reads the attachment of a run, and checks that it holds the sites which `spec` names.
@@ -72,7 +76,7 @@ impl Sites {
         let sites = Sites::assemble(set, index, attachment, info)?;
         let is_same = info.digest.is_empty() || sites.info.digest == info.digest;
         ensure!(is_same, "the sites do not match their digest");
-        Ok(sites)
+        Ok(Arc::new(sites))
     }
 
     /// Makes the attachment of sites that have arrived in another order.
@@ -95,7 +99,7 @@ impl Sites {
         Index { starts, lines, has_names }: Index,
         attachment: Attachment,
         info: &pb::SitesInfo,
-    ) -> Result<Arc<Sites>> {
+    ) -> Result<Sites> {
         let survey = set.survey();
         let mut hash = ring::digest::Context::new(&ring::digest::SHA256);
         hash.update(&[survey.dimensions as u8, info.decimals as u8, u8::from(info.downwards)]);
@@ -115,7 +119,8 @@ impl Sites {
         let set = Arc::new(set);
         let branch = SiteBranch::new(set.clone());
         let dp = SiteDp::new(set.clone());
-        Ok(Arc::new(Sites { info, set, has_names, attachment, starts, lines, branch, dp }))
+        let given_order = Vec::new();
+        Ok(Sites { info, set, has_names, attachment, starts, lines, given_order, branch, dp })
     }
 
     pub fn attachment(&self) -> &Attachment {
@@ -153,6 +158,16 @@ impl Sites {
         }
         sites.sort_by_key(|site| site.line);
         Ok(sites)
+    }
+
+    /// By line. Within a line, only the process that read the file knows its order.
+    pub fn in_file_order(&self, chosen: &[pb::Site]) -> Vec<pb::Site> {
+        let number = |site: &pb::Site| self.set.points().binary_search(&point_of(site)).ok();
+        let mut sites = chosen.to_vec();
+        sites.sort_by_cached_key(|site| {
+            (site.line, number(site).and_then(|number| self.given_order.get(number)))
+        });
+        sites
     }
 
     /// All of them, a message's worth at a time.

@@ -112,11 +112,10 @@ fn write_sites(sites: &Sites, rows: &[Row], out: Destination) -> Result<()> {
     let names =
         [&EXPORT_COLUMNS[..], &["z"][..dimensions - 2], &["line", "name", "proven"]].concat();
     let mut table = Table::new(TableFormat::Csv, &names, out);
-    for (row, site) in
-        rows.iter().flat_map(|row| row.shapes.chosen().iter().map(move |site| (row, site)))
-    {
+    let chosen = |row: &Row| sites.in_file_order(row.shapes.chosen()).into_iter();
+    for (row, site) in rows.iter().flat_map(|row| chosen(row).map(move |site| (row, site))) {
         let mut cells = vec![row.n.into(), row.objective.name().into(), 1.into()];
-        cells.extend(output::coordinate_cells(sites, site));
+        cells.extend(output::coordinate_cells(sites, &site));
         cells.extend([
             u64::from(site.line).into(),
             site.name.as_str().into(),
