@@ -1,8 +1,8 @@
-//! Results in the four formats.
+//! Results in each format.
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 use ntown_common::pb::{self, RunState};
 use ntown_common::row::Row;
@@ -12,7 +12,7 @@ use ntown_solver::Objective;
 
 use super::measures::{self, Measures};
 use super::sites::{Shown, SiteResults};
-use super::{Cell, Destination, Table, TableFormat, space_measures, unproven_phrase};
+use super::{Cell, Destination, Table, TableFormat, names, space_measures, unproven_phrase};
 use crate::solver::Solver;
 use crate::{note, wrong_call};
 
@@ -22,13 +22,15 @@ enum Format {
     Csv,
     Json,
     Bfile,
+    Names,
 }
 
 #[derive(Args)]
 #[group(id = "result_options")]
 #[command(next_help_heading = "Output")]
 pub struct ResultOptions {
-    /// bfile is the OEIS form, with 3 · cost for cities [default: by the name of --output, or else table]
+    /// bfile is the OEIS form, with 3 · cost for cities. names gives each chosen site's name on a
+    /// line [default: by the name of --output, or else table]
     #[arg(long)]
     format: Option<Format>,
     /// Write to this file, whole or not at all [default: standard output]
@@ -51,6 +53,12 @@ impl ResultOptions {
     }
 
     fn check_format(&self, spec: &RunSpec) -> Result<()> {
+        if self.format == Some(Format::Names) {
+            names::check(spec)?;
+            if self.measures {
+                return Err(wrong_call("--format names has no room for --measures"));
+            }
+        }
         let fault = match self.format.unwrap_or(Format::Table) {
             Format::Bfile if spec.domain.decimals() > 0 => {
                 "holds whole numbers, and these sites have decimals"
@@ -89,6 +97,7 @@ impl ResultOptions {
             Some(Format::Csv) => TableFormat::Csv,
             Some(Format::Json) => TableFormat::Json,
             Some(Format::Bfile) => return print_bfile(solver, run, spec, unproven, out).await,
+            Some(Format::Names) => return print_names(solver, run, spec, unproven, out).await,
         };
         let Domain::Sites(sites) = &spec.domain else {
             return self.print_shapes(solver, run, spec, format, out).await;
@@ -157,6 +166,32 @@ impl ResultOptions {
         print_size(same_size)?;
         table.finish()
     }
+}
+
+/// A host file has no room for a remark, so what is not proven is flagged on standard error.
+async fn print_names(
+    solver: &mut Solver,
+    run: &pb::Run,
+    spec: &RunSpec,
+    unproven: bool,
+    out: Destination,
+) -> Result<()> {
+    let sites = spec.domain.sites().context("only sites have names")?;
+    let mut only = None;
+    let take = |row: Row| {
+        only = Some(row);
+        Ok(())
+    };
+    solver.each_wanted(run, spec, true, unproven, take).await?;
+    let n = spec.sizes.smallest();
+    let row = only.with_context(|| {
+        format!("size {n} is not settled: --unproven gives the best set so far")
+    })?;
+    if let Some(bound_x3) = row.unproven {
+        let phrase = unproven_phrase(row.cost_x3, bound_x3, sites.info.decimals);
+        note(format_args!("warning: these {n} sites are the best so far, {phrase}"));
+    }
+    names::write(out, &sites.in_file_order(row.shapes.chosen()))
 }
 
 /// What is not proven stands in comments, and ends the terms.

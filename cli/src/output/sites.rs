@@ -13,6 +13,7 @@ pub const CHOSEN_NAMES: [&str; 3] = ["points", "lines", "names"];
 
 /// In CSV, semicolons part the sites. One in a name gets a backslash, as does a backslash.
 pub fn chosen_cells(sites: &Sites, chosen: &[pb::Site]) -> [Cell; 3] {
+    let chosen = sites.in_file_order(chosen);
     let list = |plain: &dyn Fn(&pb::Site) -> String, json: &dyn Fn(&pb::Site) -> String| {
         let plain = chosen.iter().map(plain).collect::<Vec<_>>().join(";");
         Cell::List {
@@ -50,7 +51,7 @@ pub fn list_chosen(
     let mut names = ["line", "x", "y", "z"][..=sites.dimensions() as usize].to_vec();
     names.extend(sites.has_names.then_some("name"));
     let mut table = Table::new(TableFormat::Table, &names, out);
-    for site in chosen {
+    for site in &sites.in_file_order(chosen) {
         let mut cells = vec![u64::from(site.line).into()];
         cells.extend(coordinate_cells(sites, site));
         cells.extend(sites.has_names.then(|| site.name.as_str().into()));
