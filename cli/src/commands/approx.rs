@@ -9,7 +9,7 @@ use ntown_solver::{Method, Objective, Shape};
 
 use crate::options::{Machine, Objectives, SIZES_HELP, SiteFile, TimeLimit, sizes};
 use crate::output::{
-    CHOSEN_NAMES, Cell, GAP_NAMES, RANGE_NAMES, TableFormat, TableOptions, chosen_cells,
+    CHOSEN_NAMES, Cell, GAP_NAMES, RANGE_NAMES, TableFormat, TableOrNames, chosen_cells,
     list_chosen,
 };
 use crate::solver::optima;
@@ -46,7 +46,7 @@ pub struct Approx {
     #[command(flatten)]
     limit: TimeLimit,
     #[command(flatten)]
-    table: TableOptions,
+    table: TableOrNames,
     /// Add the column heights of each shape, or list the chosen sites. JSON always has them
     #[arg(long)]
     shapes: bool,
@@ -64,7 +64,7 @@ impl Approx {
         let (sizes, domain) = (sizes(&self.sizes)?, self.sites.domain(None, false)?);
         let spec = RunSpec::in_domain(domain, sizes, self.objective.list(), Method::default())
             .map_err(wrong_call)?;
-        self.table.check()?;
+        self.table.check(&spec, self.gap)?;
         if spec.sizes.largest() > MAX_GREEDY_SIZE && self.heuristic != Heuristic::Disc {
             let limit = format!("greedy takes sizes up to {}", grouped(MAX_GREEDY_SIZE));
             if self.heuristic == Heuristic::Greedy {
@@ -108,6 +108,11 @@ impl Approx {
         mut names: Vec<&'static str>,
         first_cells: FirstCells,
     ) -> Result<()> {
+        if self.table.wants_names() {
+            let n = spec.sizes.smallest() as usize;
+            let (numbers, _) = around_crossings(&sites.set, n, &mut Unwatched)?;
+            return self.table.print_names(&sites.in_file_order(&sites.numbered(&numbers)?));
+        }
         names.extend(CHOSEN_NAMES);
         let hidden = [&CHOSEN_NAMES[..], &["objective", "cost_x3"]].concat();
         let (mut table, mut listed) =
