@@ -7,6 +7,7 @@ mod cluster;
 mod destinations;
 mod network;
 mod pictures;
+mod site_files;
 mod sites;
 mod soak;
 mod solve;
