@@ -28,6 +28,9 @@ pub const CONNECTION_WINDOW: u32 = 1 << 30;
 /// Lets a whole chunk travel in one frame.
 pub const FRAME_BYTES: u32 = 1 << 18;
 
+/// The first bytes of every gRPC connection.
+pub const HTTP2_PREFACE: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
+
 /// How long a ping may go unanswered. A connection must outlast the silence that its worker is allowed.
 pub fn ping_timeout(worker_timeout_seconds: f64) -> Duration {
     let allowed = Duration::try_from_secs_f64(worker_timeout_seconds.min(1e9));

@@ -10,9 +10,8 @@ use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 use tokio_rustls::rustls::pki_types::ServerName;
 
+use crate::connect::HTTP2_PREFACE;
 use crate::tls::{ALERT_RECORD, End, Fault};
-
-const HTTP2_PREFACE: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 
 pub(crate) async fn tls_fault(host: &str, port: u16, tls: Option<TlsConnector>) -> Option<Fault> {
     let socket = TcpStream::connect((host, port)).await.ok()?;

@@ -1,6 +1,7 @@
 //! Addresses, and networks that fail.
 
 mod crowds;
+mod greetings;
 mod recipes;
 mod stopping;
 mod unread_logs;

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use ntown_common::connect::HTTP2_PREFACE;
 use ntown_common::tls::{End, Fault, HANDSHAKE_RECORD};
-use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
@@ -17,7 +18,8 @@ use tonic::transport::server::{Connected, TcpConnectInfo};
 
 use super::capacity::{Capacity, Port, Slot};
 
-/// A peer that says nothing gives up its slot after this long.
+/// A peer that has not sent all of HTTP/2's preface gives up its slot after this long. Pings watch
+/// over a connection only from then on.
 const GREETING_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long a refused peer has to read why.
 const LINGER: Duration = Duration::from_secs(1);
@@ -28,6 +30,8 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin> Transport for T {}
 /// A connection that is ready for HTTP/2.
 pub(super) struct Socket {
     transport: Box<dyn Transport>,
+    /// What the greeting has read, and the server has not.
+    unread: &'static [u8],
     addresses: TcpConnectInfo,
     _slot: Slot,
 }
@@ -47,9 +51,12 @@ pub(super) async fn accept_all(
             let addresses = socket.connect_info();
             let refuse = |why: &str| capacity.complaints.refused(slot.peer, why);
             match timeout(GREETING_TIMEOUT, greet(socket, tls, refuse)).await {
-                Ok(Some(transport)) => {
-                    drop(ready.send(Ok(Socket { transport, addresses, _slot: slot })))
-                }
+                Ok(Some(transport)) => drop(ready.send(Ok(Socket {
+                    transport,
+                    unread: HTTP2_PREFACE,
+                    addresses,
+                    _slot: slot,
+                }))),
                 Ok(None) => {}
                 Err(_) => refuse("it did not finish its greeting in time"),
             }
@@ -66,7 +73,7 @@ async fn greet(
     if let Some(tls) = tls {
         let error;
         (error, socket) = match tls.accept(socket).into_fallible().await {
-            Ok(secured) => return Some(Box::new(secured)),
+            Ok(secured) => return read_preface(secured, refuse).await,
             Err(failure) => failure,
         };
         refuse(&Fault::behind(&error, End::Coordinator)?.to_string());
@@ -74,7 +81,7 @@ async fn greet(
         let mut first = [0];
         socket.peek(&mut first).await.ok()?;
         if first != [HANDSHAKE_RECORD] {
-            return Some(Box::new(socket));
+            return read_preface(socket, refuse).await;
         }
         refuse("it uses TLS, and this coordinator has no --tls-cert");
         socket.write_all(b"no TLS here\n").await.ok()?;
@@ -83,6 +90,23 @@ async fn greet(
     socket.shutdown().await.ok()?;
     let _ = timeout(LINGER, tokio::io::copy(&mut socket, &mut tokio::io::sink())).await;
     None
+}
+
+async fn read_preface(
+    mut transport: impl Transport + 'static,
+    refuse: impl Fn(&str),
+) -> Option<Box<dyn Transport>> {
+    let mut expected = HTTP2_PREFACE;
+    while !expected.is_empty() {
+        let mut bytes = vec![0; expected.len()];
+        let length = transport.read(&mut bytes).await.ok().filter(|&length| length > 0)?;
+        let Some(rest) = expected.strip_prefix(&bytes[..length]) else {
+            refuse("it does not speak gRPC");
+            return None;
+        };
+        expected = rest;
+    }
+    Some(Box::new(transport))
 }
 
 impl Connected for Socket {
@@ -97,7 +121,13 @@ type Polled<T> = Poll<io::Result<T>>;
 
 impl AsyncRead for Socket {
     fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context, into: &mut ReadBuf) -> Polled<()> {
-        Pin::new(&mut self.transport).poll_read(cx, into)
+        if self.unread.is_empty() {
+            return Pin::new(&mut self.transport).poll_read(cx, into);
+        }
+        let (now, later) = self.unread.split_at(self.unread.len().min(into.remaining()));
+        into.put_slice(now);
+        self.unread = later;
+        Poll::Ready(Ok(()))
     }
 }
 
