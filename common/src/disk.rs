@@ -16,6 +16,11 @@ pub fn sync(file: &File) -> io::Result<()> {
     or_if_refused(file.sync_all(), || Ok(retry_on_intr(|| rustix::fs::fsync(file))?))
 }
 
+/// The same for a file's content alone.
+pub fn sync_data(file: &File) -> io::Result<()> {
+    or_if_refused(file.sync_data(), || Ok(retry_on_intr(|| rustix::fs::fsync(file))?))
+}
+
 /// Any other failure stands: a second sync can succeed although the data is gone.
 fn or_if_refused(full: io::Result<()>, plain: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
     match full.as_ref().err().and_then(Errno::from_io_error) {

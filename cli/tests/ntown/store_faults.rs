@@ -161,6 +161,21 @@ fn a_folder_that_cannot_be_used_is_refused_and_left_untouched() {
     refused(&cluster, "neither empty nor an ntown store");
 }
 
+#[test]
+fn what_a_mac_leaves_in_a_folder_does_not_count() {
+    let mut cluster = Cluster::stopped("");
+    restore(&cluster.path("data/.DS_Store"), b"Bud1");
+    cluster.restart();
+    let run = cluster.submit("5");
+    cluster.kill();
+    for folder in ["records-1", "records-1/blobs", "chunks"] {
+        restore(&cluster.path("data").join(folder).join(".DS_Store"), b"Bud1");
+    }
+    cluster.restart();
+    let _worker = cluster.worker("");
+    cluster.assert_ends_right(run, "5");
+}
+
 /// A coordinator on a copy of one of the stores that `data/README.md` describes.
 fn start_on(store: &str) -> Cluster {
     let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(store);

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use ntown_common::disk;
 
 use super::seal::SEAL;
 
@@ -55,7 +56,7 @@ impl Folder {
     pub(super) fn write_format(&self) -> io::Result<()> {
         let mut draft = File::create(self.path.join(DRAFT))?;
         draft.write_all(format!("{FORMAT_PREFIX}{FORMAT_VERSION}\n").as_bytes())?;
-        draft.sync_all()?;
+        disk::sync(&draft)?;
         // The seal's name must be on disk first.
         sync(&self.path)?;
         fs::rename(self.path.join(DRAFT), self.path.join(FORMAT))?;
@@ -103,11 +104,18 @@ fn format_of(path: &Path) -> Result<Option<u64>> {
             "it is damaged (its file `{FORMAT}` is missing or unreadable), and is left as it was. Restore a backup, or `ntown salvage {} NEW` copies what is readable",
             path.display()
         );
-        is_empty &= ["lost+found", LOCK, DRAFT].contains(&name.as_str())
+        is_empty &= is_the_systems(&name)
+            || [LOCK, DRAFT].contains(&name.as_str())
             || half_made && (name.starts_with(RECORDS) || name == SEAL || name == ATTACHMENTS);
     }
     ensure!(is_empty, "it is neither empty nor an ntown store. Give a new or empty folder");
     Ok(None)
+}
+
+/// Whether a file system or a Mac puts such a file into a folder that its user takes to be empty.
+pub(super) fn is_the_systems(name: &str) -> bool {
+    let names = ["lost+found", ".DS_Store", ".Trashes", ".fseventsd", ".Spotlight-V100"];
+    names.contains(&name) || name.starts_with("._")
 }
 
 fn take_lock(lock: File, try_lock: fn(&File) -> Result<(), TryLockError>) -> Result<File> {
@@ -124,7 +132,7 @@ fn take_lock(lock: File, try_lock: fn(&File) -> Result<(), TryLockError>) -> Res
 
 /// Makes a file, or the names in a folder, survive a power cut.
 pub(super) fn sync(path: &Path) -> io::Result<()> {
-    File::open(path)?.sync_all()
+    disk::sync(&File::open(path)?)
 }
 
 /// The length of all files in and below `path`.

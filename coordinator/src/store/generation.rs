@@ -114,7 +114,11 @@ fn copy_files(from: &Path, to: &Path) -> io::Result<()> {
         let name = entry.file_name();
         // sled would take a snapshot that it had not finished for the latest.
         let is_torn = name.to_string_lossy().ends_with(".generating");
-        if entry.path().is_file() && name != COMPLETE && !is_torn {
+        if entry.path().is_file()
+            && name != COMPLETE
+            && !is_torn
+            && !folder::is_the_systems(&name.to_string_lossy())
+        {
             // Not `fs::copy`, which would pass on the mode of a read-only backup.
             io::copy(&mut File::open(entry.path())?, &mut File::create(to.join(name))?)?;
         }

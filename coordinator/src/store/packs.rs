@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
-use ntown_common::text;
+use ntown_common::{disk, text};
 use rustix::io::Errno;
 
 use super::folder;
@@ -215,7 +215,7 @@ impl Packs {
         let (length, synced) = (state.length, state.synced);
         let Some(file) = state.file.clone().filter(|_| length > synced) else { return Ok(()) };
         drop(state);
-        file.sync_data()?;
+        disk::sync_data(&file)?;
         if synced == 0 {
             folder::sync(&self.folder)?;
         }

@@ -75,6 +75,6 @@ impl Seal {
 
     fn write_slot(&self, slot: u64, tally: &Tally) -> io::Result<()> {
         self.0.write_all_at(&tally.encode(), slot * SLOT_BYTES)?;
-        self.0.sync_data()
+        ntown_common::disk::sync_data(&self.0)
     }
 }

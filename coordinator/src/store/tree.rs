@@ -49,7 +49,7 @@ impl Tree {
     pub(super) fn sync(&self) -> Result<()> {
         self.run(|db| Ok(db.flush()?))?;
         // On Linux, sled's own flush does not.
-        Ok(File::open(self.path.join(LOG))?.sync_data()?)
+        Ok(ntown_common::disk::sync_data(&File::open(self.path.join(LOG))?)?)
     }
 
     /// Gives back the memory and disk space of a database whose files are removed.
