@@ -7,10 +7,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 use ntown_common::pb::{self, RunState};
 use ntown_common::sites::MAX_DECIMALS;
 use ntown_common::spec::state_name;
-use ntown_common::text::{decimal, grouped, printable, rounded};
+use ntown_common::text::{decimal, grouped, printable, rounded, with_thirds};
 
 use crate::note;
-use crate::output::{unproven_phrase, with_thirds};
+use crate::output::unproven_phrase;
 
 const BAR_DELAY: Duration = Duration::from_millis(300);
 const BAR_STEPS: u64 = 1000;

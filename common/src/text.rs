@@ -36,6 +36,22 @@ pub fn decimal(units: i128, decimals: u32) -> String {
     format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
 }
 
+/// `17` as `5 2/3`.
+pub fn with_thirds(x3: u128) -> String {
+    format!("{}{}", x3 / 3, ["", " 1/3", " 2/3"][(x3 % 3) as usize])
+}
+
+/// A third of that many units of 10^-`decimals`. Only whole units come in thirds.
+pub fn cost(x3: u128, decimals: u32) -> String {
+    if decimals == 0 { with_thirds(x3) } else { decimal(x3 as i128 / 3, decimals) }
+}
+
+/// By how many percent a cost is above a lower bound, rounded up to a tenth.
+pub fn gap_percent(cost: u128, bound: u128) -> String {
+    let tenths = cost.saturating_sub(bound).saturating_mul(1000).div_ceil(bound.max(1));
+    decimal(tenths as i128, 1)
+}
+
 /// `1234567` as `1.2M`.
 pub fn rounded(number: f64) -> String {
     scaled(number, 1000.0, ["", "k", "M", "G", "T"])

@@ -1,7 +1,7 @@
 //! One value of a table, and how each format writes it.
 
 use ntown_common::row::Shapes;
-use ntown_common::text::{decimal, printable};
+use ntown_common::text::{decimal, printable, with_thirds};
 
 pub enum Cell {
     Empty,
@@ -39,11 +39,6 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
     fn from(value: Option<T>) -> Cell {
         value.map_or(Cell::Empty, Into::into)
     }
-}
-
-/// `17` as `5 2/3`.
-pub fn with_thirds(x3: u128) -> String {
-    format!("{}{}", x3 / 3, ["", " 1/3", " 2/3"][(x3 % 3) as usize])
 }
 
 /// Keeps a spreadsheet from running text as a formula.

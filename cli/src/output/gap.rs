@@ -1,7 +1,7 @@
 //! How far a cost is from the optimum, or from a lower bound.
 
 use anyhow::{Context, Result};
-use ntown_common::text::decimal;
+use ntown_common::text::{decimal, gap_percent};
 
 use super::Cell;
 
@@ -60,7 +60,7 @@ pub fn gap_cells(cost_x3: u128, least_x3: u128, decimals: u32) -> Result<[Cell; 
 
 /// Like `NOT PROVEN: lower bound 650, gap 5.6 %`. The gap is rounded up.
 pub fn unproven_phrase(cost_x3: u128, bound_x3: u128, decimals: u32) -> String {
-    let tenths = (1000 * cost_x3.saturating_sub(bound_x3)).div_ceil(bound_x3.max(1));
-    let (bound, percent) = (decimal(bound_x3 as i128 / 3, decimals), decimal(tenths as i128, 1));
+    let bound = decimal(bound_x3 as i128 / 3, decimals);
+    let percent = gap_percent(cost_x3, bound_x3);
     format!("NOT PROVEN: lower bound {bound}, gap {percent} %")
 }

@@ -10,7 +10,7 @@ mod sites;
 mod space_measures;
 mod table;
 
-pub use cell::{Cell, with_thirds};
+pub use cell::Cell;
 pub use destination::{Destination, extension, protect, write};
 pub use gap::{GAP_NAMES, Optimum, RANGE_NAMES, gap_cells, unproven_phrase};
 pub use measures::{CITY_FIT_X3, PSI, TOWN_FIT, mean_distance, normalised, residual};

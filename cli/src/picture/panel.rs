@@ -3,7 +3,7 @@
 use ntown_common::row::Row;
 use ntown_solver::{Objective, Shape};
 
-use crate::output::with_thirds;
+use ntown_common::text::with_thirds;
 
 pub const TITLE_START: &str = "n = ";
 

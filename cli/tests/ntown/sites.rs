@@ -161,6 +161,9 @@ fn a_cluster_shows_the_best_so_far() {
     let best = cluster.wait_for_run(run, |run| {
         run.settled == 1 && run.progress.as_ref().is_some_and(|it| !it.best_x3.is_empty())
     });
+    let logged = cluster.wait_for_log(" best_x3=\"");
+    let logged_x3: u64 = logged.split('"').next().unwrap().parse().unwrap();
+    assert!(logged.contains(&format!(" best=\"{}\" lower_bound=\"", logged_x3 / 3)), "{logged}");
     let found = rows(&cluster.ntown("results 1 --unproven --format json").success());
     assert_eq!(found[0]["proven"], true);
     assert_unproven(&found[1]);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ntown_common::outline::Outline;
 use ntown_common::pb::{self, RunState};
 use ntown_common::report::cost_to_pb;
+use ntown_common::text;
 use ntown_solver::engine::Outlook;
 use tracing::{info, warn};
 
@@ -176,6 +177,9 @@ impl Scheduler {
         let run = self.describe(id).or_broken("a running run is missing")?;
         let progress = run.progress.as_ref();
         let known = |cost_x3: &&String| !cost_x3.is_empty();
+        let best_x3 = progress.and_then(|progress| progress.best_x3.parse().ok());
+        let bound_x3 = progress.and_then(|progress| progress.bound_x3.parse::<u128>().ok());
+        let decimals = self.runs.get(id)?.spec.decimals();
         match wait {
             Some(wait) => warn!(run = id, "run is {wait}"),
             None => info!(
@@ -188,6 +192,10 @@ impl Scheduler {
                 phase = progress.map(|progress| &progress.phase),
                 best_x3 = progress.map(|progress| &progress.best_x3).filter(known),
                 bound_x3 = progress.map(|progress| &progress.bound_x3).filter(known),
+                best = best_x3.map(|best| text::cost(best, decimals)),
+                lower_bound = bound_x3.map(|bound| text::decimal(bound as i128 / 3, decimals)),
+                gap_percent =
+                    best_x3.zip(bound_x3).map(|(best, bound)| text::gap_percent(best, bound)),
                 states = run.states,
                 states_per_second = run.states_per_second as u64,
                 tasks = run.tasks_running,
