@@ -21,12 +21,14 @@ pub fn sync_data(file: &File) -> io::Result<()> {
     or_if_refused(file.sync_data(), || Ok(retry_on_intr(|| rustix::fs::fsync(file))?))
 }
 
+/// Whether a volume has refused a kind of sync, rather than failed to do it.
+pub fn is_refusal(error: &io::Error) -> bool {
+    Errno::from_io_error(error).is_some_and(|errno| REFUSALS.contains(&errno))
+}
+
 /// Any other failure stands: a second sync can succeed although the data is gone.
 fn or_if_refused(full: io::Result<()>, plain: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
-    match full.as_ref().err().and_then(Errno::from_io_error) {
-        Some(errno) if REFUSALS.contains(&errno) => plain(),
-        _ => full,
-    }
+    if full.as_ref().is_err_and(is_refusal) { plain() } else { full }
 }
 
 #[cfg(test)]

@@ -39,6 +39,12 @@ impl Folder {
         let lock = File::options().create(true).append(true).open(path.join(LOCK));
         let lock =
             take_lock(lock.with_context(unusable)?, File::try_lock).with_context(unusable)?;
+        // sled asks for a full sync, and has nothing to fall back on.
+        ensure!(
+            !lock.sync_all().is_err_and(|error| disk::is_refusal(&error)),
+            "{}: its volume cannot sync fully, as a Mac's network volumes cannot. Give a folder on a local disk",
+            unusable()
+        );
         // Another process may have made the store while this one waited.
         let format = format_of(path).with_context(unusable)?;
         if format.is_none() {
