@@ -3,7 +3,7 @@
 //! This library serves the binary and the Python package, and has no stable API.
 #![doc(hidden)]
 
-mod address_space;
+mod allocator;
 mod attempt;
 mod client;
 mod commands;
@@ -49,8 +49,8 @@ fn note(line: impl std::fmt::Display) {
 }
 
 pub fn main() -> ExitCode {
-    address_space::share_one_heap_if_limited();
     let Cli { command, log_format } = Cli::parse();
+    allocator::tune(matches!(command, Command::Coordinator(_)));
     logging::start(log_format == LogFormat::Json, command.log_level());
     let status =
         run(command).map_or_else(|error| report(&error, log_format), |()| ExitCode::SUCCESS);
