@@ -256,3 +256,9 @@ fn no_caller_gets_a_town_for_sites_or_a_run_on_half_of_them() {
         block_on(cluster.api().results(pb::ResultsRequest { run: 1, ..Default::default() }));
     assert_eq!(unaware.unwrap_err().code(), Code::FailedPrecondition);
 }
+
+#[test]
+fn a_column_of_names_beats_one_that_only_mentions_nodes() {
+    let sites = "NodeName,node_state,x,y\nn1,idle,0,0\nn2,idle,0,1\n";
+    assert_eq!(on(sites, "solve 2 --format names").success(), "n1\nn2\n");
+}
