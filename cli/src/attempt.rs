@@ -52,7 +52,11 @@ impl Solver {
     ) -> Result<Attempt> {
         let sites = spec.domain.sites();
         let is_durable = matches!(&self.place, Place::Local(local) if local.is_durable());
-        let catch = (sites.is_some() || is_durable).then(Catch::start).transpose()?;
+        let catch = if is_durable {
+            Some(Catch::start_even_if_ignored()?)
+        } else {
+            sites.map(|_| Catch::start()).transpose()?
+        };
         let start = |(sites, limit)| {
             Guesser::start(std::sync::Arc::clone(sites), spec.sizes.clone(), limit)
         };
@@ -69,9 +73,11 @@ impl Solver {
         if !has_ended(run.state()) && sites.is_some() {
             run = self.cut_short(&run, limit).await?;
         }
-        if let Some(guesser) = guesser.filter(|_| !has_ended(run.state())) {
+        if let Some((guesser, sites)) = guesser.zip(sites).filter(|_| !has_ended(run.state())) {
             while !guesser.is_finished() && timeout(GUESSER_POLL, caught()).await.is_err() {}
             self.guesses = guesser.stop();
+            // They are printed in any case, and an older coordinator takes none.
+            let _ = timeout(GRACE, self.offer_guesses(run.id, sites)).await;
         }
         let signal = catch.and_then(Catch::release);
         if has_ended(run.state()) {

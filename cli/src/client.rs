@@ -24,6 +24,7 @@ const SHORT_PATIENCE: Duration = Duration::from_secs(60);
 const REMINDER_INTERVAL: Duration = Duration::from_secs(30);
 /// A stream of results is given up after breaking this often with no new row.
 const MAX_FRUITLESS_TRIES: u32 = 10;
+const POSITIONS_PER_MESSAGE: usize = 1 << 16;
 const FIRST_ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// How a run is submitted.
@@ -207,6 +208,13 @@ impl Client {
         Candidate::from_messages(
             collect(self.sites_api.candidates(pb::RunRequest { run }).await).await?,
         )
+    }
+
+    /// Gives a run on sites a set that was found here.
+    pub async fn offer(&mut self, run: u64, chosen: &[u32]) -> Result<()> {
+        let piece = |positions: &[u32]| pb::OfferRequest { run, positions: positions.into() };
+        let pieces: Vec<_> = chosen.chunks(POSITIONS_PER_MESSAGE).map(piece).collect();
+        self.sites_api.offer(tokio_stream::iter(pieces)).await.map(drop).map_err(refusal)
     }
 
     /// Takes a run off the workers, unless it has just ended.

@@ -14,6 +14,7 @@ use ntown_common::spec::{RunSpec, has_ended};
 use ntown_common::text::grouped;
 use ntown_coordinator::scheduler::{Action, Event};
 use ntown_coordinator::{Engine, Settings};
+use ntown_solver::engine::Solution;
 use ntown_worker::{Control, Link, Pool, Upload};
 
 use crate::options::Machine;
@@ -171,6 +172,10 @@ impl Local {
 
     pub fn candidates(&self, id: u64) -> Result<Vec<Candidate>> {
         Ok(self.engine.candidates(id)?)
+    }
+
+    pub async fn offer(&self, id: u64, solution: Solution) -> Result<()> {
+        Ok(self.engine.offer(id, solution).await?)
     }
 
     /// Ends the compute threads, which would otherwise last as long as the process.

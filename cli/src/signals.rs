@@ -32,22 +32,43 @@ impl Signal {
 }
 
 struct Signals {
-    interrupt: unix::Signal,
+    /// `None` if it is ignored.
+    interrupt: Option<unix::Signal>,
     terminate: unix::Signal,
 }
 
 impl Signals {
     fn listen() -> Result<Signals> {
-        let interrupt = unix::signal(SignalKind::interrupt())?;
+        let interrupt = Some(unix::signal(SignalKind::interrupt())?);
         Ok(Signals { interrupt, terminate: unix::signal(SignalKind::terminate())? })
+    }
+
+    /// A script's background jobs ignore SIGINT, and must go on doing so. Only Linux tells.
+    fn listen_unless_ignored() -> Result<Signals> {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+        let ignored = ignored.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
+        if ignored.is_none_or(|mask| mask >> (SignalKind::interrupt().as_raw_value() - 1) & 1 == 0)
+        {
+            return Signals::listen();
+        }
+        Ok(Signals { interrupt: None, terminate: unix::signal(SignalKind::terminate())? })
     }
 
     async fn next(&mut self) -> Signal {
         tokio::select! {
-            _ = self.interrupt.recv() => Signal(SignalKind::interrupt()),
+            signal = next_interrupt(&mut self.interrupt) => signal,
             _ = self.terminate.recv() => Signal(SignalKind::terminate()),
         }
     }
+}
+
+async fn next_interrupt(listener: &mut Option<unix::Signal>) -> Signal {
+    match listener {
+        Some(listener) => listener.recv().await,
+        None => std::future::pending().await,
+    };
+    Signal(SignalKind::interrupt())
 }
 
 /// From this call on, neither signal ends the process. The future ends with the first of them.
@@ -65,18 +86,25 @@ pub struct Catch(watch::Receiver<Option<Signal>>);
 
 impl Catch {
     pub fn start() -> Result<Catch> {
-        let mut signals = Signals::listen()?;
+        Ok(Catch::of(Signals::listen_unless_ignored()?))
+    }
+
+    /// For a command that loses nothing by stopping.
+    pub fn start_even_if_ignored() -> Result<Catch> {
+        Ok(Catch::of(Signals::listen()?))
+    }
+
+    fn of(mut signals: Signals) -> Catch {
         HANDLED.store(true, SeqCst);
         let (caught, receiver) = watch::channel(None);
         tokio::spawn(async move {
             let mut signal = signals.next().await;
             if caught.send(Some(signal)).is_ok() {
-                signal = Signal(SignalKind::interrupt());
-                signals.interrupt.recv().await;
+                signal = next_interrupt(&mut signals.interrupt).await;
             }
             signal.end_process()
         });
-        Ok(Catch(receiver))
+        Catch(receiver)
     }
 
     /// Ends when a signal has come.

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use ntown_common::pb::{self, RunState};
-use ntown_common::row::Row;
+use ntown_common::row::{Candidate, Row};
+use ntown_common::sites::Sites;
 use ntown_common::span::Span;
 use ntown_common::spec::{RunSpec, state_name};
 use ntown_common::text::{grouped, printable};
@@ -81,6 +82,25 @@ impl Solver {
         }
     }
 
+    async fn candidates(&mut self, run: u64) -> Result<Vec<Candidate>> {
+        match &mut self.place {
+            Place::Local(local) => local.candidates(run),
+            Place::Cluster(client) => client.candidates(run).await,
+        }
+    }
+
+    /// Gives a run the guesses for the sizes that it has under way, so that it keeps them.
+    pub async fn offer_guesses(&mut self, run: u64, sites: &Sites) -> Result<()> {
+        for Candidate { n, .. } in self.candidates(run).await? {
+            let Some(chosen) = self.guesses.get(&n) else { continue };
+            match &mut self.place {
+                Place::Local(local) => local.offer(run, sites.set.solution(chosen)).await?,
+                Place::Cluster(client) => client.offer(run, chosen).await?,
+            }
+        }
+        Ok(())
+    }
+
     /// Gives `take` the settled rows that `wanted` names, in order. With `unproven`, a run on sites
     /// also gives the best so far of its other sizes.
     pub async fn each_wanted(
@@ -99,10 +119,7 @@ impl Solver {
                 |row: Row| if wanted.wants(row.n, row.objective) { take(row) } else { Ok(()) };
             return self.each_row(run, window, with_shapes, pick).await;
         };
-        let candidates = match &mut self.place {
-            Place::Local(local) => local.candidates(run.id)?,
-            Place::Cluster(client) => client.candidates(run.id).await?,
-        };
+        let candidates = self.candidates(run.id).await?;
         let mut settled = BTreeMap::new();
         let keep = |row: Row| {
             settled.insert(row.n, row);

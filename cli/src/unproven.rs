@@ -43,8 +43,7 @@ impl<'a> BestSoFar<'a> {
         let size = set.check_size(n)?;
         let has_time = self.started.elapsed() < PATIENCE;
         let Candidate { mut bound_x3, chosen, .. } = candidate.cloned().unwrap_or_default();
-        let exist = chosen.is_sorted_by(|a, b| a < b)
-            && chosen.iter().all(|&it| u64::from(it) < self.sites.info.count);
+        let exist = set.has(&chosen);
         ensure!(
             exist && [0, size].contains(&chosen.len()),
             "the best set so far of size {n} is not valid"

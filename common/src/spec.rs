@@ -186,7 +186,7 @@ pub(crate) fn objective_to_pb(objective: Objective) -> i32 {
     }
 }
 
-pub(crate) fn objective_from_pb(number: i32) -> Result<Objective> {
+pub fn objective_from_pb(number: i32) -> Result<Objective> {
     let known = Objective::ALL.into_iter().find(|&objective| objective_to_pb(objective) == number);
     known.with_context(|| format!("there is no objective number {number}"))
 }

@@ -14,7 +14,7 @@ use ntown_common::pb::{self, coordinator_message::Kind};
 use ntown_common::row::Candidate;
 use ntown_common::sites::Sites;
 use ntown_common::spec::{RunSpec, submitted_spec};
-use ntown_solver::engine::Leaders;
+use ntown_solver::engine::{Leaders, Solution};
 
 use crate::Rejection;
 use crate::layout::read_leaders;
@@ -256,6 +256,11 @@ impl Engine {
     /// Returns once the change is stored.
     pub async fn control(&self, run: RunId, action: Action) -> Result<(), Refusal> {
         self.change(|| self.step(Event::Control(run, action))).await.map(drop)
+    }
+
+    /// Returns once a solution is stored, or found to be of no use. Its problem has made it.
+    pub async fn offer(&self, run: RunId, solution: Solution) -> Result<(), Refusal> {
+        self.change(|| self.step(Event::Offer(run, solution))).await.map(drop)
     }
 
     async fn change(&self, apply: impl FnOnce() -> Outcome) -> Result<Outcome, Refusal> {

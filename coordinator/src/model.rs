@@ -12,6 +12,8 @@ use ntown_common::spec::RunSpec;
 use ntown_solver::engine::{Leaders, Outlook};
 use prost::Message;
 
+use crate::layout::{read_leaders, read_leaders_on_trust};
+
 pub type RunId = u64;
 pub type WorkerId = u64;
 pub type LeaseId = u64;
@@ -240,15 +242,23 @@ impl StoredPart {
 
 impl Recovered {
     /// Checks the solutions of all parts, which the scheduler cannot do without attachments.
-    /// `open` gives `None` for a run whose attachment is damaged.
+    ///
+    /// `open` gives `None` for a run whose attachment is damaged. Its work must last until that is
+    /// mended, so its costs are taken as stored. They were checked before, and are again when read.
     pub fn appraise(
         &mut self,
         open: impl Fn(&RunHeader) -> anyhow::Result<Option<RunSpec>>,
     ) -> anyhow::Result<()> {
         for run in self.runs.values_mut().filter(|run| !run.parts.is_empty()) {
-            let Some(spec) = open(&run.header)? else { continue };
-            for part in run.parts.values_mut() {
-                part.leaders = crate::layout::read_leaders(&part.solutions, &spec).ok();
+            let spec = open(&run.header)?;
+            for (&first_size, part) in &mut run.parts {
+                part.leaders = match &spec {
+                    Some(spec) => read_leaders(&part.solutions, spec).ok(),
+                    None if first_size == part.header.last_size => {
+                        read_leaders_on_trust(&part.solutions, first_size).ok()
+                    }
+                    None => None,
+                };
             }
         }
         Ok(())

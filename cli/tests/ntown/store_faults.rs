@@ -188,6 +188,22 @@ fn start_on(store: &str) -> Cluster {
 }
 
 #[test]
+fn a_store_of_format_4_opens_whole_with_its_sites_and_the_best_set_of_a_cancelled_run() {
+    let cluster = start_on("store-4");
+    let best = cluster.ntown("results 3 --unproven --format csv").success();
+    assert!(best.contains("400,town,652164,"), "{best}");
+    let _worker = cluster.worker("");
+    cluster.assert_ends_right(1, "1..80 --objective both");
+    cluster.assert_ends_right(2, &format!("1..9 --sites {SITES}/mesh12.csv"));
+    for (run, problem) in [(4, "mesh12.csv 1 55..58"), (5, "mesh32.csv 1 128")] {
+        assert!(cluster.status(run).layer.unwrap().bytes > 0, "{run}");
+        cluster.ntown(&format!("resume {run}")).success();
+        cluster.assert_ends_right(run, &format!("--sites {SITES}/{problem}"));
+    }
+    assert!(!cluster.log().contains("again"), "{}", cluster.log());
+}
+
+#[test]
 fn a_store_of_format_3_opens_whole_and_its_runs_on_sites_go_on() {
     let mut cluster = start_on("store-3");
     // The sites have moved to files, where the next start finds them.

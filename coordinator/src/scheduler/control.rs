@@ -89,17 +89,17 @@ impl Scheduler {
 
     pub(super) fn control(&mut self, id: RunId, action: Action) -> Result<Outcome, Broken> {
         let next = match self.next_state(id, action) {
-            Ok(Some(next)) => next,
-            Ok(None) => return Ok(Outcome::Done),
+            Ok(next) => next,
             Err(refusal) => return Ok(Outcome::Refused(refusal)),
         };
+        if action == Action::Resume && self.runs.get_mut(id)?.status.pause_at.take().is_some() {
+            self.runs.changed.insert(id);
+        }
+        let Some(next) = next else { return Ok(Outcome::Done) };
         self.set_state(id, next, String::new())?;
         let run = self.runs.get_mut(id)?;
         run.parts.values_mut().for_each(|part| part.restarts = 0);
         run.jobs.troubles().for_each(|trouble| *trouble = Trouble::default());
-        if action == Action::Resume {
-            run.status.pause_at = None;
-        }
         if action == Action::Cancel {
             run.abandoned = run.parts.values().map(|part| run.standing_of(part)).collect();
             let keep = |standing: &Standing| Change::Abandoned(id, standing.clone());

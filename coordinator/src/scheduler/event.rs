@@ -2,7 +2,7 @@
 
 use ntown_common::pb::{self, coordinator_message::Kind};
 use ntown_common::span::Span;
-use ntown_solver::engine::Leaders;
+use ntown_solver::engine::{Leaders, Solution};
 
 use super::Report;
 use super::tuning::MAX_OPEN_RUNS;
@@ -29,6 +29,8 @@ pub enum Event {
     /// Results that another run of the same problem has settled for the sizes in this window. The
     /// run takes those that it has not begun.
     Adopt(RunId, Span, Leaders),
+    /// A valid solution from a client, for the part that has its size.
+    Offer(RunId, Solution),
     /// A worker whose `hello` is valid.
     Join {
         hello: pb::Hello,

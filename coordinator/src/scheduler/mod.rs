@@ -150,6 +150,7 @@ impl Scheduler {
             Event::Date(date) => self.enforce_limits(date),
             Event::SingleOut(run) => Ok(self.single_out(run)),
             Event::Adopt(run, window, leaders) => self.adopt(run, window, &leaders),
+            Event::Offer(run, solution) => self.offer(run, solution),
             Event::Join { hello, address } => Ok(self.join(hello, address)),
             Event::Heartbeat(worker, heartbeat) => Ok(self.heartbeat(worker, &heartbeat)),
             Event::Leave(worker) => self.remove_worker(worker, None),

@@ -8,7 +8,7 @@ use ntown_common::outline::Outline;
 use ntown_common::pb::{self, ParcelRole, RunState, coordinator_message::Kind};
 use ntown_common::report::cost_to_pb;
 use ntown_common::span::Span;
-use ntown_solver::engine::{Leaders, Outlook};
+use ntown_solver::engine::{Leaders, Outlook, Solution};
 use tracing::{debug, info};
 
 use super::jobs::{JobId, Trouble, Work};
@@ -324,6 +324,17 @@ impl Scheduler {
         }
         let part = self.drop_part(key)?;
         self.settle(key.run, part.sizes, part.leaders)
+    }
+
+    pub(super) fn offer(&mut self, id: RunId, solution: Solution) -> Result<Outcome, Broken> {
+        let run =
+            self.runs.by_id.get(&id).filter(|run| run.spec.wants(solution.n, solution.objective));
+        let part =
+            run.and_then(|run| run.parts.values().find(|part| part.sizes.contains(solution.n)));
+        let Some(first_size) = part.map(|part| part.sizes.first) else { return Ok(Outcome::Stale) };
+        let mut found = Leaders::default();
+        found.offer(solution);
+        self.take_solutions(PartKey { run: id, first_size }, found).map(|()| Outcome::Done)
     }
 
     pub(super) fn adopt(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ntown_common::pb::{self, sites_server};
 use ntown_common::sites::Arriving;
+use ntown_solver::sites::MAX_SITES;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::{Stream, blocking, stream};
@@ -15,6 +16,10 @@ pub(super) struct SiteCalls(pub Arc<Engine>);
 
 fn invalid(error: anyhow::Error) -> Status {
     Status::invalid_argument(format!("{error:#}"))
+}
+
+fn no_sites(run: u64) -> Status {
+    Status::failed_precondition(format!("run {run} has no sites"))
 }
 
 #[tonic::async_trait]
@@ -58,12 +63,37 @@ impl sites_server::Sites for SiteCalls {
         request: Request<pb::RunRequest>,
     ) -> Result<Response<Self::ListStream>, Status> {
         let id = request.get_ref().run;
-        let missing = || Status::failed_precondition(format!("run {id} has no sites"));
         let engine = self.0.clone();
         let spec = blocking(move || engine.spec(id)).await??;
-        let sites = spec.domain.sites().cloned().ok_or_else(missing)?;
+        let sites = spec.domain.sites().cloned().ok_or_else(|| no_sites(id))?;
         let lists = sites.in_messages().map(|sites| Ok(pb::SiteList { sites: sites? }));
         Ok(stream(4, async move |feed| feed.send_all(lists).await))
+    }
+
+    async fn offer(
+        &self,
+        request: Request<Streaming<pb::OfferRequest>>,
+    ) -> Result<Response<pb::OfferResponse>, Status> {
+        let mut pieces = request.into_inner();
+        let pb::OfferRequest { run, mut positions } = pieces.message().await?.unwrap_or_default();
+        while positions.len() <= MAX_SITES
+            && let Some(piece) = pieces.message().await?
+        {
+            positions.extend(piece.positions);
+        }
+        let engine = self.0.clone();
+        let appraise = move || {
+            let spec = engine.spec(run)?;
+            let sites = spec.domain.sites().ok_or_else(|| no_sites(run))?;
+            match sites.set.has(&positions) {
+                true => Ok(sites.set.solution(&positions)),
+                false => Err(Status::invalid_argument(
+                    "the positions must ascend, and be those of sites",
+                )),
+            }
+        };
+        self.0.offer(run, blocking(appraise).await??).await?;
+        Ok(Response::new(pb::OfferResponse {}))
     }
 
     async fn candidates(

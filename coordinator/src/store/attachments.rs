@@ -4,8 +4,9 @@
 //! submission is under way, a [`Claim`] keeps its file. What a crash leaves is swept at the next start.
 
 use std::collections::{BTreeSet, HashMap};
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -77,7 +78,13 @@ fn new_file(folder: &Path) -> io::Result<NamedTempFile> {
         folder::sync(&folder.join(".."))?;
     }
     let suffix = format!(".{DRAFT_EXTENSION}");
-    tempfile::Builder::new().prefix("new-").suffix(&suffix).tempfile_in(folder)
+    // As for the store's other files, the umask decides.
+    let permissions = Permissions::from_mode(0o666);
+    tempfile::Builder::new()
+        .prefix("new-")
+        .suffix(&suffix)
+        .permissions(permissions)
+        .tempfile_in(folder)
 }
 
 /// Writes the first `length` bytes of an attachment.

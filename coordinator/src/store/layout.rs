@@ -19,8 +19,8 @@ use anyhow::{Context, Result, bail};
 use ntown_common::pb;
 use ntown_common::report::{solution_from_pb, solutions_to_pb};
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
-use ntown_solver::engine::Leaders;
+use ntown_common::spec::{RunSpec, objective_from_pb};
+use ntown_solver::engine::{Leaders, Solution};
 use prost::Message;
 
 use crate::model::{
@@ -73,6 +73,17 @@ pub fn read_leaders(value: &[u8], spec: &RunSpec) -> Result<Leaders> {
     let mut leaders = Leaders::default();
     for claim in Solutions::decode(value)?.all {
         leaders.offer(solution_from_pb(&claim, spec)?);
+    }
+    Ok(leaders)
+}
+
+/// Reads solutions of size `n` with the costs that they claim.
+pub(crate) fn read_leaders_on_trust(value: &[u8], n: u64) -> Result<Leaders> {
+    let mut leaders = Leaders::default();
+    for claim in Solutions::decode(value)?.all {
+        let objective = objective_from_pb(claim.objective)?;
+        let cost_x3 = claim.cost_x3.parse()?;
+        leaders.offer(Solution { n, objective, cost_x3, bytes: claim.outline.into() });
     }
     Ok(leaders)
 }

@@ -178,7 +178,10 @@ scenarios! {
         limit 1 200   -> a gets 2: 9
         date 200      -> revoke 2
         limit 1       -> a gets 3: 9
-        date 999"
+        date 999
+        limit 1 1000
+        resume 1
+        date 1000"
 
     a_repeated_submission_without_a_limit_leaves_an_operators_pause(1.0) "
         submit 9

@@ -123,6 +123,12 @@ impl SiteSet {
         if fits { Ok(n as usize) } else { Err(Error::TooFewSites { n, sites }) }
     }
 
+    /// Whether these are ascending numbers of sites.
+    pub fn has(&self, chosen: &[u32]) -> bool {
+        chosen.is_sorted_by(|a, b| a < b)
+            && chosen.last().is_none_or(|&last| (last as usize) < self.points.len())
+    }
+
     /// The cost of some sites, from their coordinates alone.
     pub fn cost(&self, chosen: &[u32]) -> u128 {
         let along = |axis: usize| {

@@ -40,6 +40,10 @@ fn a_peer_that_falls_silent_is_dropped_wherever_it_stops() {
     secured.restart();
     let mut roots = RootCertStore::empty();
     roots.add(identity.cert.der().clone()).unwrap();
+    #[allow(
+        deprecated,
+        reason = "tonic's `tls-ring` uses this one, and it needs only a C compiler"
+    )]
     let provider = Arc::new(tokio_rustls::rustls::crypto::ring::default_provider());
     let config = ClientConfig::builder_with_provider(provider)
         .with_safe_default_protocol_versions()

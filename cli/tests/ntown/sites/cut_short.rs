@@ -76,9 +76,28 @@ fn a_time_limit_gives_no_worse_a_set_than_approx() {
     // dp has no set at all until it is nearly done, and a glance finds a worse one than approx.
     let problem = format!("150 --sites {SITES}/mesh128.csv --format json");
     let guess = rows(&ntown(&format!("approx {problem}")).success()).remove(0);
-    let limited = ntown(&format!("solve {problem} --method dp --threads 1 --time-limit 4"));
-    let limited = rows(&limited.success()).remove(0);
-    assert!(number(&limited, "cost") <= number(&guess, "cost"), "{limited} {guess}");
+    let cluster = Cluster::start("");
+    let _worker = cluster.worker("");
+    for call in [
+        format!("submit {problem} --method dp --time-limit 4"),
+        "results 1 --unproven --format json".into(),
+    ] {
+        let limited = rows(&cluster.ntown(&call).success()).remove(0);
+        assert!(number(&limited, "cost") <= number(&guess, "cost"), "{limited} {guess}");
+    }
+}
+
+#[test]
+fn a_start_without_the_sites_loses_neither_the_search_nor_its_best_set() {
+    let (mut cluster, _) = paused_cluster();
+    let before = candidate(&cluster);
+    cluster.kill();
+    fs::rename(cluster.path("data/attachments"), cluster.path("aside")).unwrap();
+    cluster.restart();
+    cluster.ntown("results 1 --unproven").fails(1, "is damaged (it is missing)");
+    fs::rename(cluster.path("aside"), cluster.path("data/attachments")).unwrap();
+    assert_eq!(candidate(&cluster)[0].positions, before[0].positions);
+    assert!(!cluster.log().contains("again"), "{}", cluster.log());
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Once};
 use std::thread::JoinHandle;
 
 use rustix::process::{Pid, Signal, kill_process};
+use signal_hook::flag::register_conditional_default;
 
 use super::{SITES, wait_for};
 
@@ -67,6 +68,11 @@ impl Process {
     }
 
     pub fn start_logging_to(command: &mut Command, stderr: Stdio) -> Process {
+        // In a background job SIGINT is ignored. A child inherits that, but no handler.
+        static HANDLE_SIGINT: Once = Once::new();
+        HANDLE_SIGINT.call_once(|| {
+            register_conditional_default(Signal::INT.as_raw(), Arc::new(true.into())).unwrap();
+        });
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr).spawn().unwrap();
         let (mut stdout, stderr) = (child.stdout.take().unwrap(), child.stderr.take());
