@@ -15,7 +15,7 @@ use ntown_common::text::grouped;
 use ntown_coordinator::scheduler::{Action, Event};
 use ntown_coordinator::{Engine, Settings};
 use ntown_solver::engine::Solution;
-use ntown_worker::{Control, Link, Pool, Upload};
+use ntown_worker::{Control, Link, Threads, Upload};
 
 use crate::options::Machine;
 use crate::wrong_call;
@@ -39,7 +39,7 @@ pub struct Local {
     task_memory: u64,
     is_durable: bool,
     /// It joins only once the stored runs that are not wanted have been set aside.
-    waiting_pool: Option<Pool>,
+    waiting_threads: Option<Threads>,
     worker: Option<u64>,
 }
 
@@ -60,8 +60,8 @@ impl Local {
             stall_timeout: f64::INFINITY,
         })?;
         let task_memory = budget / 4 * 3;
-        let waiting_pool = Some(Pool::start(machine.threads(), task_memory)?);
-        Ok(Local { engine, task_memory, is_durable: durable, waiting_pool, worker: None })
+        let waiting_threads = Some(Threads::start(machine.threads(), task_memory)?);
+        Ok(Local { engine, task_memory, is_durable: durable, waiting_threads, worker: None })
     }
 
     pub fn is_durable(&self) -> bool {
@@ -184,13 +184,13 @@ impl Local {
     }
 
     fn join(&mut self) {
-        if let Some(pool) = self.waiting_pool.take() {
+        if let Some(threads) = self.waiting_threads.take() {
             let link: Arc<dyn Link> = Arc::new(Direct(self.engine.clone()));
-            let hello = pool.hello("local");
+            let hello = threads.hello("local");
             self.worker = self.engine.join(
                 hello,
                 String::new(),
-                Box::new(move |kind| pool.handle(kind, &link)),
+                Box::new(move |kind| threads.handle(kind, &link)),
             );
         }
     }

@@ -96,7 +96,7 @@ impl Outline {
         match &self.ground {
             Ground::Sites { dp, .. } if self.method == Method::Dp => dp,
             Ground::Sites { branch, .. } => branch,
-            Ground::Plane => self.method.algorithm().forecast(),
+            Ground::Plane => self.method.implementation().forecast(),
             Ground::Space => &SpaceBranch::TUNED,
         }
     }

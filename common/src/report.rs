@@ -1,5 +1,5 @@
 //! What both ends of a task's report must agree on: solutions and costs on the wire, and the
-//! closing tally.
+//! closing check.
 
 use anyhow::{Context, Result, ensure};
 use ntown_solver::Objective;
@@ -54,12 +54,12 @@ pub fn outlook_from_pb(outlook: &pb::Outlook) -> Result<Outlook> {
 
 /// The count and checksum of an upload so far.
 #[derive(Clone, Default)]
-pub struct Tally {
+pub struct RunningCheck {
     items: u64,
     hasher: crc32fast::Hasher,
 }
 
-impl Tally {
+impl RunningCheck {
     pub fn add(&mut self, part: &pb::ReportPart) {
         self.items += (part.chunks.len() + part.pieces.len() + part.towns.len()) as u64;
         for chunk in &part.chunks {

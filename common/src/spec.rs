@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use ntown_solver::engine::{
-    Algorithm, Forecast, Plane, Problem, Profile, SiteBranchForecast, SiteDpForecast, Space,
+    Appraiser, Forecast, Implementation, Plane, Profile, SiteBranchForecast, SiteDpForecast, Space,
     SpaceBranch,
 };
 use ntown_solver::{Method, Objective};
@@ -121,7 +121,7 @@ impl RunSpec {
     }
 
     /// What checks and costs the run's solutions.
-    pub fn problem(&self) -> &dyn Problem {
+    pub fn problem(&self) -> &dyn Appraiser {
         match &self.domain {
             Domain::Sites(sites) => &*sites.set,
             Domain::Plane => &Plane,
@@ -129,11 +129,11 @@ impl RunSpec {
         }
     }
 
-    pub fn algorithm(&self) -> &dyn Algorithm {
+    pub fn implementation(&self) -> &dyn Implementation {
         match &self.domain {
             Domain::Sites(sites) if self.method == Method::Dp => sites.dp(),
             Domain::Sites(sites) => sites.branch(),
-            Domain::Plane => self.method.algorithm(),
+            Domain::Plane => self.method.implementation(),
             Domain::Space => &SpaceBranch::TUNED,
         }
     }
@@ -165,11 +165,11 @@ pub fn submitted_spec(request: &pb::SubmitRequest) -> Result<pb::RunSpec> {
     }
 }
 
-/// Every algorithm of this build.
+/// Every implementation of this build.
 pub fn profiles() -> impl Iterator<Item = Profile> {
     let others =
         [SpaceBranch::TUNED.profile(), SiteBranchForecast::PROFILE, SiteDpForecast::PROFILE];
-    Method::ALL.iter().map(|method| method.algorithm().forecast().profile()).chain(others)
+    Method::ALL.iter().map(|method| method.implementation().forecast().profile()).chain(others)
 }
 
 pub fn method_named(name: &str) -> Result<Method> {

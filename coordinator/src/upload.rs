@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use ntown_common::chunk;
 use ntown_common::outline::Outline;
 use ntown_common::pb::{self, ParcelRole};
-use ntown_common::report::{Tally, outlook_from_pb, solution_from_pb};
+use ntown_common::report::{RunningCheck, outlook_from_pb, solution_from_pb};
 use ntown_common::spec::RunSpec;
 
 use crate::Engine;
@@ -31,7 +31,7 @@ pub enum Rejection {
 /// One report so far.
 pub struct Intake {
     assignment: Assignment,
-    tally: Tally,
+    check: RunningCheck,
     report: Report,
     /// Of a parcel whose last piece is still to come.
     pieces: Vec<Place>,
@@ -41,7 +41,7 @@ impl Intake {
     pub fn new(assignment: Assignment) -> Intake {
         Intake {
             assignment,
-            tally: Tally::default(),
+            check: RunningCheck::default(),
             report: Report::default(),
             pieces: Vec::new(),
         }
@@ -56,7 +56,7 @@ impl Intake {
         mut keep: impl FnMut(&[u8]) -> Result<Place>,
     ) -> Result<Option<Report>> {
         let Assignment { spec, sizes, pack } = &self.assignment;
-        self.tally.add(part);
+        self.check.add(part);
         let has_bulk = !part.chunks.is_empty() || !part.pieces.is_empty();
         ensure!(pack.is_some() || !has_bulk, "this task has no successors");
         for data in &part.chunks {
@@ -84,7 +84,7 @@ impl Intake {
             }
         }
         let Some(trailer) = &part.trailer else { return Ok(None) };
-        ensure!(self.tally.matches(trailer), "the upload's count or checksum does not match");
+        ensure!(self.check.matches(trailer), "the upload's count or checksum does not match");
         ensure!(self.pieces.is_empty(), "a parcel lacks its last piece");
         Ok(Some(Report {
             states: trailer.states,

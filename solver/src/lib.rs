@@ -52,7 +52,7 @@ pub fn solve(n: u64, objective: Objective, method: Method) -> Result<Optimum, Er
         return Err(Error::SizeOutOfRange { n, method });
     }
     let goal = engine::Goal::new(vec![n], vec![objective]);
-    let found = engine::solve_whole(method.algorithm(), &goal, &mut engine::Unwatched)?;
+    let found = engine::solve_whole(method.implementation(), &goal, &mut engine::Unwatched)?;
     let missing = Error::Inconsistent("the search ended without a town");
     plane::problem::Plane::optimum(found.all().next().ok_or(missing)?)
 }

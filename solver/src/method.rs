@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::engine::Algorithm;
+use crate::engine::Implementation;
 use crate::plane::{branch::Branch, dp::Dp, paper::Paper};
 
 /// An exact method. All give the same results; they differ in how far they reach.
@@ -22,16 +22,16 @@ impl Method {
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
-        self.algorithm().forecast().profile().name
+        self.implementation().forecast().profile().name
     }
 
     /// The largest size that the method accepts.
     pub fn max_size(self) -> u64 {
-        self.algorithm().forecast().profile().max_size
+        self.implementation().forecast().profile().max_size
     }
 
     #[doc(hidden)]
-    pub fn algorithm(self) -> &'static dyn Algorithm {
+    pub fn implementation(self) -> &'static dyn Implementation {
         match self {
             Method::Branch => &Branch::TUNED,
             Method::Dp => &Dp,

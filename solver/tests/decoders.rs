@@ -51,7 +51,7 @@ proptest! {
         keep in prop::bool::weighted(0.8),
         wrong_layer in prop::option::of(prop_oneof![1u32..24, any::<u32>()]),
     ) {
-        let Style::Sweep(sweep) = method.algorithm().style() else { panic!("{method} is a sweep") };
+        let Style::Sweep(sweep) = method.implementation().style() else { panic!("{method} is a sweep") };
         let expander = sweep.prepare(&Goal::new(vec![n], Objective::ALL.to_vec()), &mut Unwatched).unwrap();
         let expand = |layer, records: &[Record]| {
             let mut next = Collect::default();

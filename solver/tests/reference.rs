@@ -9,7 +9,7 @@ fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
 
 fn check_published(method: Method, largest: u64) {
     let goal = Goal::new((1..=largest).collect(), Objective::ALL.to_vec());
-    let found = solve_whole(method.algorithm(), &goal, &mut Unwatched).unwrap();
+    let found = solve_whole(method.implementation(), &goal, &mut Unwatched).unwrap();
     let found: Vec<_> = found.all().map(|o| (o.cost_x3, o.solutions.len() as u128)).collect();
     let published =
         rows(include_str!("data/published.csv")).take(largest as usize).flat_map(|row| {
@@ -62,7 +62,7 @@ fn branch_matches_the_prototypes_at_powers_of_ten() {
         (100_000_000, [97536892462652029026, 97536893417368552172]),
     ] {
         let goal = Goal::new(vec![n], Objective::ALL.to_vec());
-        let found = solve_whole(Method::Branch.algorithm(), &goal, &mut Unwatched).unwrap();
+        let found = solve_whole(Method::Branch.implementation(), &goal, &mut Unwatched).unwrap();
         let found: Vec<_> = found.all().map(|o| (o.cost_x3, o.solutions.len())).collect();
         assert_eq!(found, costs_x3.map(|cost| (cost, 1)));
     }

@@ -43,7 +43,7 @@ impl Link for Recorder {
         Box::new(self)
     }
 
-    /// Only a pool calls this. Here the error is returned.
+    /// Only [`Threads`](crate::Threads) call this. Here the error is returned.
     fn fail(&self, _: pb::TaskFailed) {}
 
     fn now(&self) -> f64 {

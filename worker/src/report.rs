@@ -1,7 +1,7 @@
 //! Packs one report of a task and sends it in pieces, so that it never piles up.
 
 use anyhow::Result;
-use ntown_common::report::{Tally, outlook_to_pb, solutions_to_pb};
+use ntown_common::report::{RunningCheck, outlook_to_pb, solutions_to_pb};
 use ntown_common::{chunk, pb};
 use ntown_solver::engine::{Leaders, Outlook, Parcel, Record};
 
@@ -29,7 +29,7 @@ pub(crate) struct Report<'a> {
     record_bytes: usize,
     part: pb::ReportPart,
     part_bytes: usize,
-    tally: Tally,
+    check: RunningCheck,
 }
 
 impl<'a> Report<'a> {
@@ -40,7 +40,7 @@ impl<'a> Report<'a> {
         buffer_limit: usize,
     ) -> Self {
         let part = pb::ReportPart { lease, ..Default::default() };
-        let tally = Tally::default();
+        let check = RunningCheck::default();
         Report {
             upload,
             control,
@@ -49,7 +49,7 @@ impl<'a> Report<'a> {
             record_bytes: 0,
             part,
             part_bytes: 0,
-            tally,
+            check,
         }
     }
 
@@ -83,8 +83,8 @@ impl<'a> Report<'a> {
             self.make_room(town.outline.len() + town.cost_x3.len())?;
             self.part.towns.push(town);
         }
-        self.tally.add(&self.part);
-        let mut trailer = self.tally.trailer(states, seconds);
+        self.check.add(&self.part);
+        let mut trailer = self.check.trailer(states, seconds);
         match end {
             End::Done => {}
             End::GoesOn(open) => trailer.open = Some(outlook_to_pb(open)),
@@ -107,7 +107,7 @@ impl<'a> Report<'a> {
         if self.part_bytes > MESSAGE_BYTES {
             let empty = pb::ReportPart { lease: self.part.lease, ..Default::default() };
             let full = std::mem::replace(&mut self.part, empty);
-            self.tally.add(&full);
+            self.check.add(&full);
             self.upload.send(full)?;
             self.control.advance()?;
             self.part_bytes = 0;

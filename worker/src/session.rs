@@ -15,7 +15,7 @@ use tonic::{Status, Streaming};
 use tracing::{info, warn};
 
 use crate::remote::Remote;
-use crate::{Link, Pool};
+use crate::{Link, Threads};
 
 const BACKOFF: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(2)];
 const JOIN_TIMEOUT: Duration = Duration::from_secs(20);
@@ -34,7 +34,7 @@ pub struct Patience {
 /// Works until `stop` or the end of its patience. Fails if the coordinator refuses it.
 pub async fn serve(
     dialer: &Dialer,
-    pool: &Pool,
+    threads: &Threads,
     name: &str,
     patience: Patience,
     stop: &CancellationToken,
@@ -42,7 +42,7 @@ pub async fn serve(
     let mut store = None;
     loop {
         let joining =
-            timeout(patience.orphaned.unwrap_or(Duration::MAX), join(dialer, pool.hello(name)));
+            timeout(patience.orphaned.unwrap_or(Duration::MAX), join(dialer, threads.hello(name)));
         let session = match stop.run_until_cancelled(joining).await {
             Some(Ok(session)) => session?,
             Some(Err(_)) => {
@@ -53,11 +53,11 @@ pub async fn serve(
         };
         if store.replace(session.welcome.store).is_some_and(|old| old != session.welcome.store) {
             info!("this coordinator has another data folder: dropping cached state");
-            pool.forget();
+            threads.forget();
         }
         info!(worker = session.welcome.worker, "joined the coordinator");
-        let ended = session.work(pool, patience.idle, stop).await;
-        pool.abandon();
+        let ended = session.work(threads, patience.idle, stop).await;
+        threads.abandon();
         match ended {
             Ok(()) => return Ok(()),
             Err(status) => warn!("lost the coordinator: {}", explain(&status)),
@@ -132,7 +132,7 @@ impl Session {
     /// Returns `Ok` when the worker is to exit.
     async fn work(
         mut self,
-        pool: &Pool,
+        threads: &Threads,
         idle_limit: Option<Duration>,
         stop: &CancellationToken,
     ) -> Result<(), Status> {
@@ -150,11 +150,11 @@ impl Session {
                     heard_at = Instant::now();
                     if let Some(kind) = message?.ok_or_else(|| Status::unavailable("it ended the session"))?.kind {
                         busy_at = heard_at;
-                        pool.handle(kind, &self.link);
+                        threads.handle(kind, &self.link);
                     }
                 }
                 _ = beats.tick() => {
-                    let heartbeat = pool.heartbeat();
+                    let heartbeat = threads.heartbeat();
                     if heard_at.elapsed() > duration(self.welcome.timeout_seconds) {
                         return Err(Status::unavailable("it has gone silent"));
                     } else if !heartbeat.progress.is_empty() {
@@ -167,7 +167,7 @@ impl Session {
                 }
             }
         }
-        pool.abandon();
+        threads.abandon();
         leave(&self.outbox, &mut self.inbox).await;
         Ok(())
     }

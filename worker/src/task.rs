@@ -6,7 +6,7 @@ use ntown_common::pb::{self, TaskKind};
 use ntown_common::spec::RunSpec;
 use ntown_solver::Error;
 use ntown_solver::engine::{
-    Algorithm, Goal, Host, Leaders, Record, Step, Style, Watch, passes, solve_whole,
+    Goal, Host, Implementation, Leaders, Record, Step, Style, Watch, passes, solve_whole,
 };
 
 use crate::report::{End, Report};
@@ -27,7 +27,7 @@ pub fn execute(
     let fetch = || input::sites(&task, spec, control, link);
     let sites = outline.attachment().map(|digest| workspace.sites(digest, control, fetch));
     let spec = RunSpec::of(outline, sites.transpose()?)?;
-    let (algorithm, wanted) = (spec.algorithm(), task.encoding);
+    let (implementation, wanted) = (spec.implementation(), task.encoding);
     let (name, known) = (spec.forecast().profile().name, spec.forecast().profile().encoding);
     ensure!(wanted == known, "this build has encoding {known} of {name}, not {wanted}");
     let memory = spec.forecast().memory(spec.sizes.largest());
@@ -38,12 +38,12 @@ pub fn execute(
     let mut found = Leaders::default();
     let started;
     let mut end = End::Done;
-    match (task.kind(), algorithm.style()) {
+    match (task.kind(), implementation.style()) {
         (TaskKind::Whole, _) => {
             let _room = workspace.reserve(memory.whole(spec.objectives.len()), control)?;
             started = link.now();
             host.due = limit_of(&task).map(|limit| started + limit);
-            end = solve_batch(algorithm, &spec.goal(), &mut found, &mut host)?;
+            end = solve_batch(implementation, &spec.goal(), &mut found, &mut host)?;
         }
         (TaskKind::Prepare, Style::Sweep(sweep)) => {
             workspace.prepared(&spec, sweep, control, &mut host)?;
@@ -86,13 +86,13 @@ pub(crate) fn limit_of(task: &pb::Task) -> Option<f64> {
 
 /// Solves size after size. When its time is up it gives up the one at hand, and keeps the others.
 fn solve_batch(
-    algorithm: &dyn Algorithm,
+    implementation: &dyn Implementation,
     goal: &Goal,
     found: &mut Leaders,
     host: &mut TaskHost,
 ) -> Result<End, Error> {
-    for pass in passes(algorithm, goal) {
-        match solve_whole(algorithm, &pass, &mut Impatient(host)) {
+    for pass in passes(implementation, goal) {
+        match solve_whole(implementation, &pass, &mut Impatient(host)) {
             Ok(leaders) => _ = found.merge(leaders),
             Err(Error::Stopped) if host.control.advance().is_ok() => {
                 return Ok(End::StoppedBefore(pass.sizes[0]));

@@ -212,7 +212,7 @@ mod tests {
     fn a_prepared_sweep_is_kept_until_its_memory_is_needed() {
         let (workspace, control) = (Workspace::new(64 << 20), Control::default());
         let spec = RunSpec::new(Sizes::of([100]).unwrap(), &[], Method::Dp).unwrap();
-        let Style::Sweep(sweep) = spec.algorithm().style() else { panic!("dp is a sweep") };
+        let Style::Sweep(sweep) = spec.implementation().style() else { panic!("dp is a sweep") };
         let prepare =
             || Arc::downgrade(&workspace.prepared(&spec, sweep, &control, &mut Unwatched).unwrap());
         let first = prepare();

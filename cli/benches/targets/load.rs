@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use ntown_common::pb;
-use ntown_common::report::{Tally, solutions_to_pb};
+use ntown_common::report::{RunningCheck, solutions_to_pb};
 use ntown_common::spec::RunSpec;
 use ntown_solver::Objective;
 use ntown_solver::engine::{Leaders, Plane, disc};
@@ -56,9 +56,9 @@ fn cost_of_a_result_near_a_million() -> [f64; 2] {
         }
         let towns = solutions_to_pb(&found).collect();
         let mut part = pb::ReportPart { lease: task.lease, towns, ..Default::default() };
-        let mut tally = Tally::default();
-        tally.add(&part);
-        part.trailer = Some(tally.trailer(0, 1.0));
+        let mut check = RunningCheck::default();
+        check.add(&part);
+        part.trailer = Some(check.trailer(0, 1.0));
         mock.report(vec![part]).unwrap();
     }
     finished(&cluster, run);

@@ -3,7 +3,7 @@ use std::time::Duration;
 use anyhow::Result;
 use clap::Args;
 use ntown_common::{VERSION, text};
-use ntown_worker::{Patience, Pool};
+use ntown_worker::{Patience, Threads};
 use tokio_util::sync::CancellationToken;
 
 use crate::options::{Connect, Machine, parse_name, parse_seconds};
@@ -38,11 +38,11 @@ impl Worker {
         });
         let dialer = self.connect.dialer()?;
         let name = self.name.unwrap_or_else(|| format!("{}-{}", host_name(), std::process::id()));
-        let (threads, memory) = (self.machine.threads(), self.machine.memory.budget());
-        let pool = Pool::start(threads, memory)?;
+        let (count, memory) = (self.machine.threads(), self.machine.memory.budget());
+        let threads = Threads::start(count, memory)?;
         tracing::info!(
             name = text::printable(&name),
-            threads,
+            threads = count,
             memory = text::bytes(memory),
             version = VERSION,
             "worker started"
@@ -51,7 +51,7 @@ impl Worker {
             idle: self.exit_when_idle.map(Duration::from_secs_f64),
             orphaned: self.exit_when_orphaned.map(Duration::from_secs_f64),
         };
-        ntown_worker::serve(&dialer, &pool, &name, patience, &stop).await
+        ntown_worker::serve(&dialer, &threads, &name, patience, &stop).await
     }
 }
 

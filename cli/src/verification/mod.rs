@@ -301,7 +301,7 @@ mod tests {
 
     fn audit_and_truth() -> (Audit, Row) {
         let spec = RunSpec::new(Sizes::of([3]).unwrap(), &[], Method::Branch).unwrap();
-        let found = solve_whole(Method::Dp.algorithm(), &spec.goal(), &mut Unwatched).unwrap();
+        let found = solve_whole(Method::Dp.implementation(), &spec.goal(), &mut Unwatched).unwrap();
         let truth = Row::of(&Domain::Plane, found.all().next().unwrap(), true).unwrap();
         (Audit::new(Second::Method(Method::Dp), spec), truth)
     }

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use ntown_common::pb::{self, RunState};
-use ntown_worker::{Patience, Pool};
+use ntown_worker::{Patience, Threads};
 use serde_json::Value;
 use tokio_util::sync::CancellationToken;
 
@@ -205,7 +205,7 @@ fn two_hundred_workers_stay_connected_through_a_run() {
     let _stop_at_the_end = stop.clone().drop_guard();
     for _ in 0..200 {
         let (dialer, stop, pool) =
-            (cluster.dialer(), stop.clone(), Pool::start(1, 64 << 20).unwrap());
+            (cluster.dialer(), stop.clone(), Threads::start(1, 64 << 20).unwrap());
         let patience = Patience { idle: None, orphaned: None };
         RUNTIME.spawn(async move {
             ntown_worker::serve(&dialer, &pool, "one of many", patience, &stop).await

@@ -161,7 +161,7 @@ impl Stage {
 fn task_event(verb: &str, task: &pb::Task, count: u64) -> Event {
     let optimum = || {
         let goal = RunSpec::from_pb(task.spec.as_ref()).unwrap().goal();
-        solve_whole(Method::Branch.algorithm(), &goal, &mut Unwatched).unwrap()
+        solve_whole(Method::Branch.implementation(), &goal, &mut Unwatched).unwrap()
     };
     let (outlook, place) = (Outlook { bound_x3: 0, boxes: 2 }, || Place::inline("x".into()));
     let parcel = |role| (role, ParcelRef::new(outlook, vec![place()]));

@@ -12,7 +12,7 @@ use ntown_coordinator::model::{Change, LeaseId, RunHeader, RunId, WorkerId};
 use ntown_coordinator::scheduler::{Action, Config, Event, Outcome, Scheduler, Setback};
 use ntown_solver::engine::{Goal, Leader, Leaders, Unwatched, solve_whole};
 use ntown_solver::{Method, Objective};
-use ntown_worker::{Control, Pool, Workspace, execute_offline};
+use ntown_worker::{Control, Threads, Workspace, execute_offline};
 
 use crate::disk::Disk;
 
@@ -39,10 +39,10 @@ const FAULTY_EVENTS: usize = 150;
 
 static ANSWERS: LazyLock<Leaders> = LazyLock::new(|| {
     let goal = Goal::new((1..=LARGEST).collect(), Objective::ALL.into());
-    solve_whole(Method::Paper.algorithm(), &goal, &mut Unwatched).unwrap()
+    solve_whole(Method::Paper.implementation(), &goal, &mut Unwatched).unwrap()
 });
 pub static HELLO: LazyLock<pb::Hello> =
-    LazyLock::new(|| Pool::start(1, 1 << 30).unwrap().hello("sim"));
+    LazyLock::new(|| Threads::start(1, 1 << 30).unwrap().hello("sim"));
 
 pub struct World {
     rng: Rng,

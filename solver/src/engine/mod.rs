@@ -1,11 +1,11 @@
 //! Where problems and methods meet ntown's scheduler and workers. Not part of the stable API.
 //!
 //! The engine knows a *problem* only as something that checks and costs a solution, and a method
-//! only as an [`Algorithm`] of one of two styles. It never looks into a solution, record or parcel.
+//! only as an [`Implementation`] of one of two styles. It never looks into a solution, record or parcel.
 //!
 //! | File | Its job |
 //! |---|---|
-//! | `problem.rs` | Solutions, and the best ones so far |
+//! | `solution.rs` | Solutions, and the best ones so far |
 //! | `forecast.rs` | The time and memory that a method expects to take |
 //! | `sweep.rs` | The style of dynamic programs: layers, cut into key ranges |
 //! | `search.rs` | The style of branch and bound: a pool of parcels of open boxes |
@@ -17,8 +17,8 @@
 pub(crate) mod fickle;
 mod forecast;
 mod frontier;
-mod problem;
 mod search;
+mod solution;
 mod sweep;
 pub mod varint;
 mod whole;
@@ -38,8 +38,8 @@ pub use crate::space::problem::Space;
 pub use crate::space::search::SpaceBranch;
 pub use forecast::{Forecast, Memory, Profile, Split};
 pub use frontier::{Boxes, Frontier, Limits};
-pub use problem::{Leader, Leaders, Problem, Solution};
 pub use search::{Outlook, Parcel, Request, Search, Team};
+pub use solution::{Appraiser, Leader, Leaders, Solution};
 pub use sweep::{Expander, Host, Record, Step, Sweep};
 pub use whole::{Unwatched, passes, solve_whole};
 
@@ -66,8 +66,8 @@ impl Goal {
     }
 }
 
-/// An exact method for one problem. Its callers keep to the sizes from 1 to its largest.
-pub trait Algorithm: Sync {
+/// The code of one exact method for one problem. Its callers keep to the sizes from 1 to its largest.
+pub trait Implementation: Sync {
     /// What it expects of its work.
     fn forecast(&self) -> &dyn Forecast;
 

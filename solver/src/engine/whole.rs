@@ -1,7 +1,7 @@
 //! Runs a method from start to end, on one thread and in memory.
 
 use super::{
-    Algorithm, Goal, Host, Leaders, Outlook, Parcel, Record, Request, Search, Solution, Step,
+    Goal, Host, Implementation, Leaders, Outlook, Parcel, Record, Request, Search, Solution, Step,
     Style, Sweep, Team, Watch,
 };
 use crate::{Error, Objective};
@@ -18,23 +18,23 @@ impl Watch for Unwatched {
 
 /// Cuts a goal into the smallest goals that are each solved at once, by ascending size.
 pub fn passes<'a>(
-    algorithm: &dyn Algorithm,
+    implementation: &dyn Implementation,
     goal: &'a Goal,
 ) -> impl Iterator<Item = Goal> + use<'a> {
-    let answers_smaller = algorithm.forecast().profile().answers_smaller;
+    let answers_smaller = implementation.forecast().profile().answers_smaller;
     let at_once = if answers_smaller { goal.sizes.len().max(1) } else { 1 };
     goal.sizes.chunks(at_once).map(|sizes| Goal::new(sizes.to_vec(), goal.objectives.clone()))
 }
 
 /// Solves every size of `goal`.
 pub fn solve_whole(
-    algorithm: &dyn Algorithm,
+    implementation: &dyn Implementation,
     goal: &Goal,
     watch: &mut dyn Watch,
 ) -> Result<Leaders, Error> {
     let mut found = Leaders::default();
-    for goal in passes(algorithm, goal) {
-        match algorithm.style() {
+    for goal in passes(implementation, goal) {
+        match implementation.style() {
             Style::Sweep(sweep) => run_layers(sweep, &goal, &mut found, watch)?,
             Style::Search(search) => run_stages(search, &goal, &mut found, watch)?,
         }

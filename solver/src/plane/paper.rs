@@ -10,8 +10,8 @@
 //! them to their end. Costs are in sixths.
 
 use crate::engine::{
-    Algorithm, Expander, Forecast, Goal, Host, Leaders, Memory, Profile, Split, Step, Style, Sweep,
-    Watch,
+    Expander, Forecast, Goal, Host, Implementation, Leaders, Memory, Profile, Split, Step, Style,
+    Sweep, Watch,
 };
 use crate::plane::shape::{coordinate, max_side};
 use crate::plane::sweep::{self, Move, Pacing, Position, Rank, Recurrence};
@@ -95,7 +95,7 @@ impl Forecast for Paper {
     }
 }
 
-impl Algorithm for Paper {
+impl Implementation for Paper {
     fn forecast(&self) -> &dyn Forecast {
         self
     }

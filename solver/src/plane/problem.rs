@@ -1,7 +1,7 @@
 //! Towns and cities in the plane, as a problem of the engine. A solution is the outline of a
 //! canonical shape.
 
-use crate::engine::{Leader, Problem, Solution};
+use crate::engine::{Appraiser, Leader, Solution};
 use crate::plane::outline;
 use crate::{Error, Objective, Optimum, Shape};
 
@@ -27,7 +27,7 @@ impl Plane {
     }
 }
 
-impl Problem for Plane {
+impl Appraiser for Plane {
     fn appraise(&self, objective: Objective, bytes: &[u8]) -> Result<Solution, Error> {
         Ok(Plane::solution(objective, outline::unpack(bytes)?))
     }

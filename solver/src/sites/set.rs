@@ -5,7 +5,7 @@
 //! the one before.
 
 use super::{MAX_COORDINATE, MAX_SITES};
-use crate::engine::{Leader, Problem, Solution, varint};
+use crate::engine::{Appraiser, Leader, Solution, varint};
 use crate::{Error, Objective};
 
 /// Coordinates. In the plane the last is 0.
@@ -191,7 +191,7 @@ fn lines_of(points: &[Point], axis: usize) -> Vec<i64> {
     lines
 }
 
-impl Problem for SiteSet {
+impl Appraiser for SiteSet {
     fn appraise(&self, objective: Objective, bytes: &[u8]) -> Result<Solution, Error> {
         match objective {
             Objective::Town => Ok(self.solution(&self.unpack(bytes)?)),

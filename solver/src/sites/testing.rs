@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::MAX_COORDINATE;
 use super::set::{Point, SiteSet};
 use crate::Objective;
-use crate::engine::{Algorithm, Goal, Leaders, Unwatched, solve_whole};
+use crate::engine::{Goal, Implementation, Leaders, Unwatched, solve_whole};
 
 pub(super) const KINDS: u64 = 7;
 
@@ -69,12 +69,12 @@ pub(super) fn answer_in(sites: &SiteSet, found: &Leaders) -> Answer {
     (leader.cost_x3 / 3, sites.first_of(leader).unwrap())
 }
 
-pub(super) fn answer(sites: &SiteSet, method: &dyn Algorithm, n: u64) -> Answer {
+pub(super) fn answer(sites: &SiteSet, method: &dyn Implementation, n: u64) -> Answer {
     answer_in(sites, &solve_whole(method, &goal(n), &mut Unwatched).unwrap())
 }
 
 /// Compares a method with brute force, for every size of many small sets.
-pub(super) fn compare_with_brute_force<A: Algorithm>(
+pub(super) fn compare_with_brute_force<A: Implementation>(
     seeds: u64,
     dimensions: usize,
     method: impl Fn(Arc<SiteSet>) -> A,

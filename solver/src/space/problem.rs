@@ -4,7 +4,7 @@
 //! and then a zero.
 
 use super::{Optimum, Shape};
-use crate::engine::{Leader, Problem, Solution, varint};
+use crate::engine::{Appraiser, Leader, Solution, varint};
 use crate::{Error, Objective};
 
 /// The unbounded cubic grid.
@@ -29,7 +29,7 @@ impl Space {
     }
 }
 
-impl Problem for Space {
+impl Appraiser for Space {
     fn appraise(&self, objective: Objective, bytes: &[u8]) -> Result<Solution, Error> {
         match objective {
             Objective::Town => Ok(Space::solution(unpack(bytes)?)),

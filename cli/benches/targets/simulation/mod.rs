@@ -36,10 +36,11 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn of(spec: RunSpec) -> Simulation {
-        let (workspace, algorithm) = (Arc::new(Workspace::new(u64::MAX / 4)), spec.algorithm());
+        let (workspace, implementation) =
+            (Arc::new(Workspace::new(u64::MAX / 4)), spec.implementation());
         spec.domain.sites().inspect(|sites| workspace.lend(sites));
         let started = own_seconds();
-        if let Style::Sweep(_) = algorithm.style() {
+        if let Style::Sweep(_) = implementation.style() {
             let (kind, encoding) = (TaskKind::Prepare.into(), spec.forecast().profile().encoding);
             let task = pb::Task { kind, spec: Some(spec.to_pb()), encoding, ..Default::default() };
             execute_offline(task, &Control::default(), &workspace).unwrap();

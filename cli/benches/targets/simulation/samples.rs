@@ -21,7 +21,7 @@ impl Samples {
         let mut sample = |power: u32| {
             let (n, started) = (rng.u64(1 << power..2 << power), own_seconds());
             let goal = Goal::new(vec![n], vec![Objective::Town]);
-            solve_whole(Method::Branch.algorithm(), &goal, &mut Unwatched).unwrap();
+            solve_whole(Method::Branch.implementation(), &goal, &mut Unwatched).unwrap();
             (n, own_seconds() - started)
         };
         let of_power = |power| (0..SAMPLES_EACH).map(|_| sample(power)).collect();

@@ -2,7 +2,7 @@
 
 use ntown_common::connect::Connection;
 use ntown_common::pb::{self, coordinator_message, work_client::WorkClient, worker_message::Kind};
-use ntown_worker::{Control, Pool, Workspace, execute_offline};
+use ntown_worker::{Control, Threads, Workspace, execute_offline};
 use tokio::sync::mpsc;
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -21,7 +21,7 @@ pub struct Mock {
 
 impl Mock {
     pub fn hello() -> pb::Hello {
-        Pool::start(1, MEMORY).unwrap().hello("mock")
+        Threads::start(1, MEMORY).unwrap().hello("mock")
     }
 
     pub fn join(cluster: &Cluster) -> Mock {

@@ -56,7 +56,7 @@ mod tuned;
 mod tuning;
 mod wire;
 
-use crate::engine::{Algorithm, Forecast, Memory, Profile, Split, Style};
+use crate::engine::{Forecast, Implementation, Memory, Profile, Split, Style};
 
 /// One more task pays for each this much of ⁴√n.
 const FOURTH_ROOT_PER_TASK: usize = 16;
@@ -133,7 +133,7 @@ impl Forecast for Branch {
     }
 }
 
-impl Algorithm for Branch {
+impl Implementation for Branch {
     fn forecast(&self) -> &dyn Forecast {
         self
     }

@@ -20,7 +20,7 @@ mod tails;
 mod tests;
 
 use crate::engine::{
-    Algorithm, Expander, Forecast, Goal, Leaders, Memory, Profile, Split, Style, Sweep, Watch,
+    Expander, Forecast, Goal, Implementation, Leaders, Memory, Profile, Split, Style, Sweep, Watch,
 };
 use crate::plane::heuristics::Settling;
 use crate::plane::shape::max_side;
@@ -90,7 +90,7 @@ impl Forecast for Dp {
     }
 }
 
-impl Algorithm for Dp {
+impl Implementation for Dp {
     fn forecast(&self) -> &dyn Forecast {
         self
     }

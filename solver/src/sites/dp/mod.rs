@@ -25,7 +25,7 @@ use super::median;
 use super::set::{SiteSet, Survey};
 use crate::Error;
 use crate::engine::{
-    Algorithm, Expander, Forecast, Goal, Memory, Profile, Split, Style, Sweep, Watch,
+    Expander, Forecast, Goal, Implementation, Memory, Profile, Split, Style, Sweep, Watch,
 };
 
 /// Walks are stored and merged after this many moves. Most end sooner, and are never stored.
@@ -138,7 +138,7 @@ impl Forecast for SiteDpForecast {
     }
 }
 
-impl Algorithm for SiteDp {
+impl Implementation for SiteDp {
     fn forecast(&self) -> &dyn Forecast {
         &self.forecast
     }

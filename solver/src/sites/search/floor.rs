@@ -28,7 +28,7 @@ impl Floor {
         let (goal, spacing) =
             (Goal::new(vec![n], vec![Objective::Town]), u128::from(sites.spacing()));
         let found = match sites.dimensions() {
-            2 => solve_whole(Method::Branch.algorithm(), &goal, watch)?,
+            2 => solve_whole(Method::Branch.implementation(), &goal, watch)?,
             _ if n <= LARGEST_IN_SPACE => solve_whole(&SpaceBranch::TUNED, &goal, watch)?,
             _ => {
                 return Ok(Floor {

@@ -35,7 +35,7 @@ use std::sync::Arc;
 pub use floor::Floor;
 
 use super::set::{SiteSet, Survey};
-use crate::engine::{Algorithm, Forecast, Memory, Profile, Split, Style};
+use crate::engine::{Forecast, Implementation, Memory, Profile, Split, Style};
 
 /// One more task pays for each this many seconds of work.
 const SECONDS_PER_TASK: f64 = 0.05;
@@ -132,7 +132,7 @@ impl Forecast for SiteBranchForecast {
     }
 }
 
-impl Algorithm for SiteBranch {
+impl Implementation for SiteBranch {
     fn forecast(&self) -> &dyn Forecast {
         &self.forecast
     }

@@ -30,7 +30,7 @@ mod parcel;
 mod tests;
 mod towns;
 
-use crate::engine::{Algorithm, Forecast, Memory, Profile, Split, Style};
+use crate::engine::{Forecast, Implementation, Memory, Profile, Split, Style};
 
 /// Up to here a line's number fits a byte, and a slice's count 16 bits.
 const MAX_SIZE: u64 = 300_000;
@@ -98,7 +98,7 @@ impl Forecast for SpaceBranch {
     }
 }
 
-impl Algorithm for SpaceBranch {
+impl Implementation for SpaceBranch {
     fn forecast(&self) -> &dyn Forecast {
         self
     }

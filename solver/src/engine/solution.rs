@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{Error, Objective};
 
-/// What is asked for, apart from the sizes and objectives.
-pub trait Problem: Sync {
+/// What tells the solutions of one problem from other bytes.
+pub trait Appraiser: Sync {
     /// Checks any bytes as a solution, and costs it.
     fn appraise(&self, objective: Objective, bytes: &[u8]) -> Result<Solution, Error>;
 }

@@ -14,10 +14,10 @@ use crate::task::execute;
 use crate::{Control, Link, Workspace};
 
 /// Its threads end once it is dropped and their tasks are over.
-pub struct Pool {
+pub struct Threads {
     shared: Arc<Shared>,
-    queue: mpsc::Sender<Job>,
-    threads: u32,
+    queue: mpsc::Sender<Queued>,
+    count: u32,
     process: u64,
 }
 
@@ -26,26 +26,26 @@ struct Shared {
     running: Mutex<HashMap<u64, Arc<Control>>>,
 }
 
-struct Job {
+struct Queued {
     task: pb::Task,
     control: Arc<Control>,
     link: Arc<dyn Link>,
 }
 
-impl Pool {
-    pub fn start(threads: u32, memory: u64) -> Result<Pool> {
+impl Threads {
+    pub fn start(count: u32, memory: u64) -> Result<Threads> {
         let shared =
             Arc::new(Shared { workspace: Workspace::new(memory), running: Mutex::default() });
-        let (queue, jobs) = mpsc::channel();
-        let jobs = Arc::new(Mutex::new(jobs));
-        for index in 0..threads {
-            let (shared, jobs) = (shared.clone(), jobs.clone());
-            let next = move || jobs.lock().ok()?.recv().ok();
+        let (queue, inbox) = mpsc::channel();
+        let inbox = Arc::new(Mutex::new(inbox));
+        for index in 0..count {
+            let (shared, inbox) = (shared.clone(), inbox.clone());
+            let next = move || inbox.lock().ok()?.recv().ok();
             let thread = std::thread::Builder::new().name(format!("compute-{index}"));
-            let work = move || std::iter::from_fn(next).for_each(|job| shared.run(job));
-            thread.spawn(work).with_context(|| format!("cannot start {threads} threads"))?;
+            let work = move || std::iter::from_fn(next).for_each(|queued| shared.run(queued));
+            thread.spawn(work).with_context(|| format!("cannot start {count} threads"))?;
         }
-        Ok(Pool { shared, queue, threads, process: fastrand::u64(1..) })
+        Ok(Threads { shared, queue, count, process: fastrand::u64(1..) })
     }
 
     pub fn hello(&self, name: &str) -> pb::Hello {
@@ -53,7 +53,7 @@ impl Pool {
             protocol: PROTOCOL,
             version: VERSION.into(),
             name: name.into(),
-            threads: self.threads,
+            threads: self.count,
             process: self.process,
             memory: self.shared.workspace.budget(),
             encodings: profiles().map(|profile| (profile.name.into(), profile.encoding)).collect(),
@@ -68,7 +68,7 @@ impl Pool {
                 let control = Arc::<Control>::default();
                 running.insert(task.lease, control.clone());
                 // The threads outlive the queue, so this cannot fail.
-                let _ = self.queue.send(Job { task, control, link: link.clone() });
+                let _ = self.queue.send(Queued { task, control, link: link.clone() });
             }
             Kind::Revoke(lease) => {
                 running.remove(&lease).iter().for_each(|task| task.hear(&message))
@@ -99,7 +99,7 @@ impl Pool {
     }
 }
 
-impl Drop for Pool {
+impl Drop for Threads {
     fn drop(&mut self) {
         self.abandon();
     }
@@ -110,7 +110,7 @@ impl Shared {
         self.running.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn run(&self, Job { task, control, link }: Job) {
+    fn run(&self, Queued { task, control, link }: Queued) {
         let (lease, run) = (task.lease, task.run);
         tracing::debug!(run, lease, kind = ?task.kind(), layer = task.layer, bytes = task.input_bytes, "task started");
         let attempt =
