@@ -38,9 +38,13 @@ impl AxisSums {
 
     /// Takes the position and length of each line, by ascending position.
     fn of(lines: impl Iterator<Item = (i64, u64)>) -> AxisSums {
-        let (mut before, mut moment, mut distances, mut squares) = (0i128, 0i128, 0i128, 0i128);
+        let mut before = 0i128;
+        let mut moment = 0i128;
+        let mut distances = 0i128;
+        let mut squares = 0i128;
         for (position, length) in lines {
-            let (position, length) = (i128::from(position), i128::from(length));
+            let position = i128::from(position);
+            let length = i128::from(length);
             distances += length * (before * position - moment);
             squares += length * length;
             before += length;

@@ -40,7 +40,8 @@ impl<const CELLS: usize> Enumeration<CELLS> {
     fn extend(&mut self, set: u32, cost: u16, from: usize, prices: [u16; CELLS]) {
         let (least, sets) = &mut self.best[set.count_ones() as usize];
         if cost < *least {
-            (*least, *sets) = (cost, Vec::new());
+            *least = cost;
+            *sets = Vec::new();
         }
         if cost == *least {
             sets.push(set);
@@ -95,11 +96,13 @@ fn every_method_finds_exactly_the_best_point_sets() {
 
 #[test]
 fn both_methods_in_space_find_exactly_the_best_point_sets() {
-    let (table, enumerated) = (Enumeration::<27>::run(3, Objective::Town), enumerate(27).unwrap());
+    let table = Enumeration::<27>::run(3, Objective::Town);
+    let enumerated = enumerate(27).unwrap();
     assert_eq!(enumerated.all().len(), table.len());
     let mut compared = 0;
     for (leader, (cost_x3, sets)) in enumerated.all().zip(table) {
-        let (n, optimum) = (leader.n, space::solve(leader.n).unwrap());
+        let n = leader.n;
+        let optimum = space::solve(leader.n).unwrap();
         // A few optimal towns are four points long. Those must be at least as cheap.
         let fits = |shape: &&space::Shape| shape.slices().iter().all(|slices| slices.len() <= 3);
         let found =

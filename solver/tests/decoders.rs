@@ -37,7 +37,8 @@ proptest! {
     #[test]
     fn outlines_come_back_unchanged(mut heights in vec(1u32..300, 1..80)) {
         heights.sort_by(|a, b| b.cmp(a));
-        let (shape, mut bytes) = (Shape::new(heights).unwrap(), Vec::new());
+        let shape = Shape::new(heights).unwrap();
+        let mut bytes = Vec::new();
         pack(&shape, &mut bytes);
         prop_assert_eq!(unpack(&bytes), Ok(shape));
     }
@@ -58,9 +59,11 @@ proptest! {
             expander.expand(&Step { layer, records, threads: 1 }, &mut Leaders::default(), &mut next).map(|_| next.0)
         };
         // Real records with a few bytes changed get further into a decoder than noise does.
-        let (mut layer, mut record) = (1, which.get(&expand(0, &[]).unwrap()).clone());
+        let mut layer = 1;
+        let mut record = which.get(&expand(0, &[]).unwrap()).clone();
         while layer < real_layer && let next @ [_, ..] = &expand(layer, &[record.clone()]).unwrap()[..] {
-            (layer, record) = (layer + 1, which.get(next).clone());
+            layer = layer + 1;
+            record = which.get(next).clone();
         }
         for (at, byte) in edits {
             *at.get_mut(&mut record.body) = byte;

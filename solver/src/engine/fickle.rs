@@ -50,8 +50,15 @@ pub(crate) struct Fickle {
 
 impl Fickle {
     pub(crate) fn new(goal: &Goal, seed: u64, one_in: u64) -> Fickle {
-        let (found, handed_on, given, heard, result, next_stage, pool, kept, log) =
-            Default::default();
+        let found = Default::default();
+        let handed_on = Default::default();
+        let given = Default::default();
+        let heard = Default::default();
+        let result = Default::default();
+        let next_stage = Default::default();
+        let pool = Default::default();
+        let kept = Default::default();
+        let log = Default::default();
         Fickle {
             goal: goal.clone(),
             seed,
@@ -106,7 +113,9 @@ impl Fickle {
         match input.run(method, stage, self) {
             Ok(()) => self.commit(),
             Err(Error::Stopped) => {
-                (self.found, self.handed_on, self.given) = Default::default();
+                self.found = Default::default();
+                self.handed_on = Default::default();
+                self.given = Default::default();
                 self.pool.extend(self.kept.take());
                 self.crashes += 1;
             }

@@ -74,7 +74,8 @@ pub struct Frontier<'a, B: Boxes> {
 impl<'a, B: Boxes> Frontier<'a, B> {
     /// An empty frontier.
     pub fn new(kind: B, goal: &'a Goal, team: &'a mut dyn Team) -> Self {
-        let (queue, stack) = (BTreeMap::new(), Vec::new());
+        let queue = BTreeMap::new();
+        let stack = Vec::new();
         Frontier { kind, goal, team, queue, queued_bytes: 0, ever_queued: 0, stack }
     }
 
@@ -89,7 +90,9 @@ impl<'a, B: Boxes> Frontier<'a, B> {
     pub fn search(mut self, mut boxes: Vec<B::Open>) -> Result<(), Error> {
         let limits = self.kind.limits();
         boxes.drain(..).for_each(|open| self.enqueue(open));
-        let (mut divided, mut next_reading, mut bound_x3) = (0, 0, 0);
+        let mut divided = 0;
+        let mut next_reading = 0;
+        let mut bound_x3 = 0;
         while self.len() > 0 {
             // An older bound is still true, as the open boxes lie within the earlier ones.
             if divided >= next_reading {
@@ -189,11 +192,13 @@ impl<'a, B: Boxes> Frontier<'a, B> {
     /// Keeps the first hand of a deal, and gives the others away.
     fn share(&mut self, parcels: usize, least_bytes: u64) -> Result<(), Error> {
         // Few boxes tell whether there is enough, and a request may stand for many asks.
-        let (mut hands, mut held) = (0, 0);
+        let mut hands = 0;
+        let mut held = 0;
         for open in self.open().filter(|open| self.may_hold_optimum(open)) {
             held += self.kind.bytes(open);
             if held >= least_bytes {
-                (hands, held) = (hands + 1, 0);
+                hands = hands + 1;
+                held = 0;
             }
             if hands > parcels {
                 break;

@@ -31,7 +31,8 @@ impl Settling {
 
     /// The level set of the potentials of `shape`, which has about `n` points.
     pub(crate) fn near(n: u64, shape: &Shape) -> Result<Settling, Error> {
-        let (rows, size) = (shape.transposed(), shape.size());
+        let rows = shape.transposed();
+        let size = shape.size();
         Settling::at_level_of(
             n,
             [shape, &rows].map(|lengths| potentials(lengths.columns(), size, lines_for(n))),
@@ -70,7 +71,8 @@ fn level_set(n: u64, [columns, rows]: &[Vec<i64>; 2]) -> Result<(Shape, i64), Er
     };
     let mut below = cut_at(columns[0] + rows[0] - 1);
     let mut above = cut_at(columns[columns.len() - 1] + rows[rows.len() - 1]);
-    let (n, few) = (n as i64, columns.len() as i64);
+    let n = n as i64;
+    let few = columns.len() as i64;
     // Secant steps, aimed just beyond n on the side that is farther off.
     let mut last = [(below.level, below.count), (above.level, above.count)];
     while above.count - below.count > few && above.level - below.level > 1 {

@@ -81,7 +81,8 @@ impl Forecast for Paper {
     /// Counts the walks that follow from one and never pause. About (m + k(k + 1)/4)ᵏ / k!²
     /// partitions have at most m points and no part above k.
     fn effort(&self, n: u64, key: u64) -> f64 {
-        let (points, w) = (Group::unpack(key as u32).points, (key >> KEY_COLUMNS & 0x1f) as i64);
+        let points = Group::unpack(key as u32).points;
+        let w = (key >> KEY_COLUMNS & 0x1f) as i64;
         let padded = |m: i64, k: i64| m.max(0) as f64 + (k * (k + 1)) as f64 / 4.0;
         let following = |c: i64| {
             let high_enough =
@@ -185,7 +186,8 @@ impl Recurrence for CornerSums {
 
     #[inline]
     fn close_row(&self, at: Position) -> Option<impl Move> {
-        let (group, width) = (Group::unpack(at.group), at.columns);
+        let group = Group::unpack(at.group);
+        let width = at.columns;
         let surcharge = group.surcharge(width);
         let outside = group.points - width * (at.height - 1);
         let row_x_sum = if width % 2 == 0 { -width / 2 } else { 0 };
@@ -203,7 +205,9 @@ impl Recurrence for CornerSums {
 
     #[inline]
     fn place_column(&self, at: Position) -> Option<(u32, impl Move)> {
-        let (group, w, c) = (Group::unpack(at.group), at.columns, at.height);
+        let group = Group::unpack(at.group);
+        let w = at.columns;
+        let c = at.height;
         if group.points + c > self.goal.n() as i64 {
             return None;
         }
@@ -266,7 +270,8 @@ mod tests {
 
     #[test]
     fn no_cut_and_no_limit_on_pausing_changes_the_result() {
-        let (goal, mut cutter) = (up_to(34), Cutter::new(3));
+        let goal = up_to(34);
+        let mut cutter = Cutter::new(3);
         let expected = solve_whole(&crate::plane::dp::Dp, &goal, &mut Unwatched).unwrap();
         for most_paused_points in (0..=34).step_by(2) {
             let pacing = cutter.pacing();

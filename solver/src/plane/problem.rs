@@ -12,7 +12,8 @@ pub struct Plane;
 impl Plane {
     /// Costs a shape.
     pub fn solution(objective: Objective, shape: Shape) -> Solution {
-        let (n, transposed) = (shape.size(), shape.transposed());
+        let n = shape.size();
+        let transposed = shape.transposed();
         let cost_x3 = shape.cost_x3_given(&transposed, n, objective);
         let mut bytes = Vec::new();
         outline::pack(&shape.max(transposed), &mut bytes);

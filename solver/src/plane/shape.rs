@@ -122,7 +122,9 @@ pub(crate) fn conjugate(heights: &[u32], widths: &mut [u32]) {
 /// The distances along one axis: each gap between lines costs 1 for every pair that it separates.
 pub(crate) fn gap_cost(lengths: &[u32], n: u64) -> u128 {
     // The two sides take turns.
-    let (mut tail, mut other, mut cost) = (0, 0, 0);
+    let mut tail = 0;
+    let mut other = 0;
+    let mut cost = 0;
     for &length in lengths[1..].iter().rev() {
         tail += u64::from(length);
         cost += u128::from(tail) * u128::from(n - tail);

@@ -114,7 +114,8 @@ fn cheapest_ball(
 ) -> Result<Vec<u32>, Error> {
     let mut tree: Vec<(Point, u32)> = sites.points().iter().copied().zip(0..).collect();
     arrange(&mut tree, 0, sites.dimensions());
-    let (mut best, mut radius) = ((u128::MAX, Vec::new()), u64::MAX);
+    let mut best = (u128::MAX, Vec::new());
+    let mut radius = u64::MAX;
     let mut ball =
         Ball { dimensions: sites.dimensions(), centre: [0; 3], n, radius, near: Vec::new() };
     for centre in centres {
@@ -161,7 +162,8 @@ impl Ball {
             return part.iter().for_each(|&site| self.consider(site));
         }
         let middle = part.len() / 2;
-        let (at, mut sides) = (part[middle].0[axis], [&part[..middle], &part[middle + 1..]]);
+        let at = part[middle].0[axis];
+        let mut sides = [&part[..middle], &part[middle + 1..]];
         if self.centre[axis] > at {
             sides.reverse();
         }

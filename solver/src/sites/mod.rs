@@ -85,7 +85,8 @@ impl Sites {
     /// [`Error::TooFewSites`] if `n` is 0 or above the number of sites.
     pub fn solve(&self, n: u64) -> Result<Choice, Error> {
         self.set.check_size(n)?;
-        let (method, goal) = (search::SiteBranch::new(self.set.clone()), vec![Objective::Town]);
+        let method = search::SiteBranch::new(self.set.clone());
+        let goal = vec![Objective::Town];
         let found = solve_whole(&method, &Goal::new(vec![n], goal), &mut Unwatched)?;
         let missing = Error::Inconsistent("the search ended without a set");
         let chosen = self.set.first_of(found.all().next().ok_or(missing)?)?;

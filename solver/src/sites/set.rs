@@ -46,7 +46,8 @@ impl SiteSet {
         sorted.sort_unstable();
         let repeats = sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0);
         if let Some(pair) = repeats.min_by_key(|pair| pair[1].1) {
-            let (first, again) = (pair[0].1 as usize, pair[1].1 as usize);
+            let first = pair[0].1 as usize;
+            let again = pair[1].1 as usize;
             return Err(Error::RepeatedSite { first, again });
         }
         let (points, indices): (Vec<Point>, Vec<u32>) = sorted.into_iter().unzip();
@@ -143,12 +144,14 @@ impl SiteSet {
 
     /// Costs ascending site numbers.
     pub fn solution(&self, chosen: &[u32]) -> Solution {
-        let (mut bytes, mut next) = (Vec::new(), 0);
+        let mut bytes = Vec::new();
+        let mut next = 0;
         for &site in chosen {
             varint::write(&mut bytes, (site - next).into());
             next = site + 1;
         }
-        let (n, cost_x3) = (chosen.len() as u64, 3 * self.cost(chosen));
+        let n = chosen.len() as u64;
+        let cost_x3 = 3 * self.cost(chosen);
         Solution { n, objective: Objective::Town, cost_x3, bytes }
     }
 
@@ -160,7 +163,8 @@ impl SiteSet {
     }
 
     fn unpack(&self, mut bytes: &[u8]) -> Result<Vec<u32>, Error> {
-        let (mut chosen, mut next) = (Vec::new(), 0u64);
+        let mut chosen = Vec::new();
+        let mut next = 0u64;
         while !bytes.is_empty() {
             let site = next.saturating_add(varint::read(&mut bytes)?);
             if site >= self.points.len() as u64 {

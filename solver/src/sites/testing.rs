@@ -14,7 +14,8 @@ pub(super) const KINDS: u64 = 7;
 pub(super) fn sites(seed: u64, count: usize, dimensions: usize) -> Arc<SiteSet> {
     let mut random = fastrand::Rng::with_seed(seed);
     let side = (1.4 * count as f64).powf(1.0 / dimensions as f64).ceil() as i64;
-    let (far, count_as_side) = (MAX_COORDINATE as i64, 2 * count as i64);
+    let far = MAX_COORDINATE as i64;
+    let count_as_side = 2 * count as i64;
     let mut point = || -> Point {
         let along = random.i64(0..count_as_side);
         let mut coordinate = |axis: usize| match seed % KINDS {

@@ -20,7 +20,8 @@ pub fn is_own_level_set(shape: &Shape) -> bool {
         };
         (0..counts.len() + 2).map(total).collect::<Vec<i64>>()
     });
-    let (mut farthest_point, mut nearest_free) = (i64::MIN, i64::MAX);
+    let mut farthest_point = i64::MIN;
+    let mut nearest_free = i64::MAX;
     for (i, x) in distances[0].iter().enumerate() {
         for (j, y) in distances[1].iter().enumerate() {
             let height = shape.heights().get(i).and_then(|row| row.get(j)).map_or(0, |&it| it);

@@ -14,7 +14,9 @@ pub struct Space;
 impl Space {
     /// Costs a shape.
     pub fn solution(shape: Shape) -> Solution {
-        let (n, cost_x3, mut bytes) = (shape.size(), 3 * shape.cost(), Vec::new());
+        let n = shape.size();
+        let cost_x3 = 3 * shape.cost();
+        let mut bytes = Vec::new();
         for row in shape.canonical().heights() {
             row.iter().chain(&[0]).for_each(|&height| varint::write(&mut bytes, height.into()));
         }
@@ -39,7 +41,8 @@ impl Appraiser for Space {
 }
 
 fn unpack(mut bytes: &[u8]) -> Result<Shape, Error> {
-    let (mut heights, mut row) = (Vec::new(), Vec::new());
+    let mut heights = Vec::new();
+    let mut row = Vec::new();
     while !bytes.is_empty() {
         match varint::read(&mut bytes)? {
             0 => heights.push(std::mem::take(&mut row)),

@@ -116,7 +116,8 @@ impl<'a, T: Word> Batch<'a, T> {
         let [u, v] = self.imbalances();
         for (cell, (reach, &base)) in self.reaches.iter_mut().zip(&self.thin.bases).enumerate() {
             let (i, j) = self.thin.cell(cell);
-            let (p, q) = (Lanes::splat(relaxation.tilt(i)), Lanes::splat(relaxation.tilt(j)));
+            let p = Lanes::splat(relaxation.tilt(i));
+            let q = Lanes::splat(relaxation.tilt(j));
             let (x, y) = ([p * u[0], p * u[1]], [q * v[0], q * v[1]]);
             // A city adds a third of this. Half of it, rounded outwards, is cheaper and no less.
             let city = i64::from(i + j + 1) - relaxation.index_price;
@@ -182,7 +183,8 @@ impl<'a, T: Word> Batch<'a, T> {
         for (lane, slot) in self.regions.iter_mut().enumerate() {
             let Some(region) = slot else { continue };
             let count = |axis: usize, side: usize| {
-                let (inside, total) = (axes[axis].inside[side], &self.totals[axis][side]);
+                let inside = axes[axis].inside[side];
+                let total = &self.totals[axis][side];
                 Interval::new(inside - total.inner.at(lane), inside - total.outer.at(lane))
             };
             if !region.fit_counts(self.n, [[count(0, 0), count(0, 1)], [count(1, 0), count(1, 1)]])

@@ -65,14 +65,16 @@ impl<T: Word> Batch<'_, T> {
     /// sum is concave in X₁ and Y₁, and so is smallest at a corner of the region.
     #[inline(always)]
     fn least_at_corners(&self, relaxation: &Relaxation, objective: Objective) -> [i128; LANES] {
-        let (thin, [u, v]) = (self.thin, self.imbalances());
+        let thin = self.thin;
+        let [u, v] = self.imbalances();
         let city = i64::from(objective == Objective::City);
-        let (u, v) =
-            ([u[0] + u[0] + u[0], u[1] + u[1] + u[1]], [v[0] + v[0] + v[0], v[1] + v[1] + v[1]]);
+        let u = [u[0] + u[0] + u[0], u[1] + u[1] + u[1]];
+        let v = [v[0] + v[0] + v[0], v[1] + v[1] + v[1]];
         let mut savings = [Lanes::<i64>::default(); 4];
         for (cell, (&weight, status)) in self.weights.iter().zip(self.statuses.iter()).enumerate() {
             let (i, j) = thin.cell(cell);
-            let (p, q) = (Lanes::splat(relaxation.tilt(i)), Lanes::splat(relaxation.tilt(j)));
+            let p = Lanes::splat(relaxation.tilt(i));
+            let q = Lanes::splat(relaxation.tilt(j));
             let shared = weight
                 + weight
                 + weight
@@ -92,8 +94,8 @@ impl<T: Word> Batch<'_, T> {
             let [x, y] =
                 [(region.negative[0], thin.columns.tilt), (region.negative[1], thin.rows.tilt)]
                     .map(|(negative, tilt)| {
-                        let (constants, ends) =
-                            (relaxation.constants(self.n, negative), imbalances(self.n, negative));
+                        let constants = relaxation.constants(self.n, negative);
+                        let ends = imbalances(self.n, negative);
                         [0, 1].map(|end| constants[end] + i128::from(tilt) * i128::from(ends[end]))
                     });
             let corners = (0..4).map(|corner| {
@@ -106,7 +108,8 @@ impl<T: Word> Batch<'_, T> {
     /// Minus the number of cells taken at these prices, and their tripled weights less the price.
     #[inline(always)]
     fn cheaper_than<const CITY: bool>(&self, prices: Lanes<T>) -> (Lanes<i32>, Lanes<i64>) {
-        let (mut counts, mut savings) = (Lanes::default(), Lanes::default());
+        let mut counts = Lanes::default();
+        let mut savings = Lanes::default();
         for (cell, (&weight, status)) in self.weights.iter().zip(self.statuses.iter()).enumerate() {
             let mut excess = weight + weight + weight - prices;
             if CITY {

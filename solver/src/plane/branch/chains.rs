@@ -33,7 +33,8 @@ pub(super) fn chain_of(line: u32, anchor: i64) -> usize {
 
 /// The lines of a chain that are below `lines`, by ascending depth.
 pub(super) fn chain(index: usize, anchor: i64, lines: usize) -> impl Iterator<Item = usize> {
-    let (first_outward, outward) = (inward_lines(anchor).min(lines), index < 2);
+    let first_outward = inward_lines(anchor).min(lines);
+    let outward = index < 2;
     let (start, end) = if outward { (first_outward, lines) } else { (0, first_outward) };
     let first = start + (start + index) % 2;
     let count = (end + 1 - first) / 2;
@@ -59,9 +60,11 @@ pub(super) fn pulls(lengths: &[u32], anchor: i64, pulls: &mut Vec<i64>) {
 
 /// Adds to each item all earlier ones at an even distance.
 fn sum_by_parity<'a>(items: impl Iterator<Item = &'a mut i64>) {
-    let (mut same, mut other) = (0, 0);
+    let mut same = 0;
+    let mut other = 0;
     for item in items {
         *item += same;
-        (same, other) = (other, *item);
+        same = other;
+        other = *item;
     }
 }

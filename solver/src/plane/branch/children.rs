@@ -10,7 +10,8 @@ impl<T: Word> Batch<'_, T> {
     /// those cells add to the town cost, but for the origin.
     #[inline(always)]
     pub(super) fn take_in_sure_cells(&mut self) -> Lanes<i64> {
-        let (ThinCorridor { columns, rows, bases, .. }, anchor) = (self.thin, self.thin.anchor());
+        let ThinCorridor { columns, rows, bases, .. } = self.thin;
+        let anchor = self.thin.anchor();
         for (chain, slots) in rows.chains().into_iter().enumerate() {
             let mut walk = SureWalk::new(self.totals[1][chain].inner);
             for (&line, &cell) in rows.lines[slots.clone()].iter().zip(&self.row_cells[slots]) {
@@ -42,15 +43,20 @@ impl<T: Word> Batch<'_, T> {
         added: i64,
         scratch: &mut [Vec<u32>; 3],
     ) -> ThinCorridor {
-        let (parent, cells, counts) = (self.thin, self.statuses.len(), self.taken(lane));
+        let parent = self.thin;
+        let cells = self.statuses.len();
+        let counts = self.taken(lane);
         let [open, sure, slots] = scratch.each_mut().map(|buffer| sized(buffer, cells + 1));
-        let (mut opens, mut sures) = (0, 0);
+        let mut opens = 0;
+        let mut sures = 0;
         for (cell, status) in self.statuses.iter().enumerate() {
-            (open[opens], sure[sures]) = (cell as u32, cell as u32);
+            open[opens] = cell as u32;
+            sure[sures] = cell as u32;
             opens += ((status.inner.0[lane] ^ status.outer.0[lane]) & 1) as usize;
             sures += (status.inner.0[lane] & 1) as usize;
         }
-        let (open, sure) = (&open[..opens], &sure[..sures]);
+        let open = &open[..opens];
+        let sure = &sure[..sures];
 
         slots.fill(0);
         for &cell in open {
@@ -60,7 +66,8 @@ impl<T: Word> Batch<'_, T> {
         for slot in slots.iter_mut() {
             before += std::mem::replace(slot, before);
         }
-        let (mut row_lines, mut row_slots) = (vec![0; opens], vec![0; opens]);
+        let mut row_lines = vec![0; opens];
+        let mut row_slots = vec![0; opens];
         for (&cell, slot) in open.iter().zip(&mut row_slots) {
             let old = parent.row_slots[cell as usize] as usize;
             *slot = slots[old];
@@ -68,7 +75,8 @@ impl<T: Word> Batch<'_, T> {
         }
 
         let column_of = |&cell: &u32| parent.columns.lines[cell as usize];
-        let (mut index_sum, mut tilts) = (0, [0; 2]);
+        let mut index_sum = 0;
+        let mut tilts = [0; 2];
         for &cell in sure {
             let (i, j) = parent.cell(cell as usize);
             index_sum += i64::from(i + j + 1);

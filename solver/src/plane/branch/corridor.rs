@@ -30,7 +30,8 @@ impl Lines {
                 [even + i64::from(pair[0]), odd + i64::from(pair[1])]
             })
         };
-        let (least, most) = (by_parity(&self.inner), by_parity(&self.outer));
+        let least = by_parity(&self.inner);
+        let most = by_parity(&self.outer);
         [0, 1].map(|parity| Interval::new(least[parity], most[parity]))
     }
 
@@ -54,10 +55,12 @@ impl Lines {
                 potential.lo += n - 2 * tail.hi;
                 potential.hi += n - 2 * tail.lo;
             }
-            let (inner, outer) = (i64::from(inner), i64::from(outer));
+            let inner = i64::from(inner);
+            let outer = i64::from(outer);
             let beyond = Interval::new(beyond.lo - inner, beyond.hi - outer);
             let left = Interval::new(left.lo - outer, left.hi - inner);
-            (this, other) = (other, (beyond, left, potential));
+            this = other;
+            other = (beyond, left, potential);
             potential
         }));
     }
@@ -112,7 +115,8 @@ impl Corridor {
         let (mut lo, mut hi) = (i64::MIN, i64::MAX);
         for (j, back) in (0..b.len()).zip((0..b.len()).rev()) {
             (lo, hi) = (lo.max(b[j].lo), hi.min(b[back].hi));
-            (b[j].lo, b[back].hi) = (lo, hi);
+            b[j].lo = lo;
+            b[back].hi = hi;
         }
         self.decide::<false>(if mirrored { b } else { a }, b, region.level);
         self.settle(mirrored)

@@ -59,14 +59,17 @@ impl<'a> Explorer<'a> {
 
     /// Does the first task of a stage. The root needs no narrowing before it is cut.
     pub(super) fn search_from(mut self, root: Node, team: &mut dyn Team) -> Result<(), Error> {
-        let (goal, mut boxes) = (self.goal, Vec::new());
+        let goal = self.goal;
+        let mut boxes = Vec::new();
         self.cut(root, self.tuning.root_halvings, team, &mut boxes)?;
         Frontier::new(self, goal, team).search(boxes)
     }
 
     /// Makes plain passes until one decides little. None if the box holds no optimum.
     fn narrow(&mut self, mut node: Node, best: Best) -> Result<Option<Node>, Error> {
-        let (n, relaxation, potentials) = (self.n, self.relaxation, &mut self.potentials);
+        let n = self.n;
+        let relaxation = self.relaxation;
+        let potentials = &mut self.potentials;
         let Cells::Wide(shared) = &mut node.cells else { return Ok(Some(node)) };
         let corridor = Rc::make_mut(shared);
         let alive = corridor.repeat(|corridor| match relaxation {

@@ -61,7 +61,8 @@ pub(super) struct Findings {
 impl Findings {
     pub(super) fn gather(n: i64, handed_on: Vec<Vec<u8>>) -> Result<Findings, Error> {
         let mut root: Option<(Region, Corridor)> = None;
-        let (mut samples, mut rectangles) = (Sample::default(), Vec::new());
+        let mut samples = Sample::default();
+        let mut rectangles = Vec::new();
         for bytes in handed_on {
             match (Reader::all(n, &bytes, Finding::read)?, &mut root) {
                 (Finding::Slice(region, corridor), None) => root = Some((region, corridor)),

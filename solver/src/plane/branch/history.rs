@@ -45,7 +45,8 @@ impl History {
         histories: impl Iterator<Item = &'a History>,
         out: &mut Writer,
     ) -> HashMap<*const History, usize> {
-        let (mut indexes, mut steps) = (HashMap::new(), Vec::new());
+        let mut indexes = HashMap::new();
+        let mut steps = Vec::new();
         for history in histories {
             let new: Vec<&History> =
                 std::iter::successors(Some(history), |step| step.earlier.as_deref())

@@ -114,7 +114,8 @@ impl Forecast for Branch {
 
     fn memory(&self, n: u64) -> Memory {
         // For each unit of √n: the open boxes of a small search, and the buffers of a pass.
-        let (open, buffers) = (4000, if n as i64 >= self.smallest_large { 1000 } else { 1400 });
+        let open = 4000;
+        let buffers = if n as i64 >= self.smallest_large { 1000 } else { 1400 };
         let task = (1 << 20) + self.best_first_bytes.min(open * n.isqrt()) + buffers * n.isqrt();
         // A parcel's boxes were open in another task, so `task` covers them once unpacked.
         Memory { preparation: 0, task, per_input_byte: 2, layers: 0 }

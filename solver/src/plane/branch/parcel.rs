@@ -25,7 +25,8 @@ pub(super) fn write_corridors<'a>(
     corridors: impl Iterator<Item = &'a Rc<Corridor>>,
     out: &mut Writer,
 ) -> HashMap<*const Corridor, usize> {
-    let (mut indexes, mut distinct) = (HashMap::new(), Vec::new());
+    let mut indexes = HashMap::new();
+    let mut distinct = Vec::new();
     for corridor in corridors {
         indexes.entry(Rc::as_ptr(corridor)).or_insert_with(|| {
             distinct.push(corridor);
@@ -42,7 +43,8 @@ pub(super) fn read_corridors(input: &mut Reader) -> Result<Vec<Rc<Corridor>>, Er
 }
 
 pub(super) fn write_nodes(nodes: &[&Node], out: &mut Writer) {
-    let (mut wide, mut histories) = (Vec::new(), Vec::new());
+    let mut wide = Vec::new();
+    let mut histories = Vec::new();
     for node in nodes {
         match &node.cells {
             Cells::Wide(corridor) => wide.push(corridor),
@@ -72,10 +74,12 @@ pub(super) fn read_nodes(
     input: &mut Reader,
     relaxation: Option<Relaxation>,
 ) -> Result<Vec<Node>, Error> {
-    let (corridors, histories) = (read_corridors(input)?, History::read_all(input)?);
+    let corridors = read_corridors(input)?;
+    let histories = History::read_all(input)?;
     input.list(|input| {
         let region = input.region()?;
-        let (bounds, estimate) = ([input.cost()?, input.cost()?], input.cost()?);
+        let bounds = [input.cost()?, input.cost()?];
+        let estimate = input.cost()?;
         let rectangles = input.list(Rectangle::read)?;
         let cells = match input.int(0..=1)? {
             0 => Cells::Wide(input.pick(&corridors)?),
@@ -107,7 +111,8 @@ fn read_thin(
     relaxation: Option<Relaxation>,
     history: Rc<History>,
 ) -> Result<ThinCorridor, Error> {
-    let (columns, rows) = (input.lines()?, input.lines()?);
+    let columns = input.lines()?;
+    let rows = input.lines()?;
     let anchor = relaxation.map_or(0, |relaxation| relaxation.anchor);
     let place = |line: u32| (chain_of(line, anchor), depth(line, anchor));
     // The exact search never keeps a decided box open.
@@ -139,9 +144,12 @@ fn read_thin(
             std::array::from_fn(|chain| lines.partition_point(|&line| place(line).0 <= chain));
         Ok(Axis { lines, ends, inside, tilt: input.int(-MOST_TILT..=MOST_TILT)? })
     };
-    let (columns, rows) = (axis(columns)?, axis(rows)?);
+    let columns = axis(columns)?;
+    let rows = axis(rows)?;
     let highest = if relaxation.is_some() { 0 } else { Region::whole(input.n).level.hi };
-    let (origin, town, index_sum) = (input.int(0..=highest)?, input.cost()?, input.cost()?);
+    let origin = input.int(0..=highest)?;
+    let town = input.cost()?;
+    let index_sum = input.cost()?;
     let thin = ThinCorridor {
         columns,
         rows,

@@ -44,7 +44,8 @@ impl<T: Word> Walk<T> {
             true => (self.beyond[0], self.beyond[1]),
             false => (self.beyond[0].max(self.needed[0]), self.beyond[1].min(self.needed[1])),
         };
-        let (least, most) = (gap * lo.cast(), gap * hi.cast());
+        let least = gap * lo.cast();
+        let most = gap * hi.cast();
         if CHORDS {
             *chords = *chords + least.cast() * hi.cast();
         }
@@ -65,7 +66,8 @@ impl<T: Word> Batch<'_, T> {
             })
         };
         let (lo, hi) = (end(|side| side.lo), end(|side| side.hi));
-        let (even, odd) = (Lanes::splat(self.n - axis.inside[0]), Lanes::splat(axis.inside[1]));
+        let even = Lanes::splat(self.n - axis.inside[0]);
+        let odd = Lanes::splat(axis.inside[1]);
         [[(even - hi).cast(), (even - lo).cast()], [(lo - odd).cast(), (hi - odd).cast()]]
     }
 
@@ -87,14 +89,16 @@ impl<T: Word> Batch<'_, T> {
                 T::truncated(self.regions[lane].map_or(0, |region| pick(region.level) - origin))
             })
         };
-        let (level_lo, level_hi) = (level(|level| level.lo), level(|level| level.hi));
+        let level_lo = level(|level| level.lo);
+        let level_hi = level(|level| level.hi);
         let needs = [self.needs(0, columns), self.needs(1, rows)];
         let (anchor, used) = if RELAXED { (self.thin.anchor(), CHAINS) } else { (0, 2) };
         let cells = bases.len();
-        let (statuses, row_pulls, weights) =
-            (&mut self.statuses[..cells], &mut self.row_pulls[..cells], &mut self.weights[..cells]);
-        let (lines, reaches) =
-            (&columns.lines[..cells], &self.reaches[..if RELAXED { cells } else { 0 }]);
+        let statuses = &mut self.statuses[..cells];
+        let row_pulls = &mut self.row_pulls[..cells];
+        let weights = &mut self.weights[..cells];
+        let lines = &columns.lines[..cells];
+        let reaches = &self.reaches[..if RELAXED { cells } else { 0 }];
         let mut chords = Lanes::default();
 
         for (chain, slots) in rows.chains().into_iter().enumerate().take(used) {
@@ -116,8 +120,8 @@ impl<T: Word> Batch<'_, T> {
             for cell in range.start..range.end.min(cells) {
                 let status = statuses[cell];
                 walk.step::<RELAXED, CHORDS>(depth(lines[cell], anchor), status, &mut chords);
-                let (least, most) =
-                    (walk.pull[0] + row_pulls[cell][0], walk.pull[1] + row_pulls[cell][1]);
+                let least = walk.pull[0] + row_pulls[cell][0];
+                let most = walk.pull[1] + row_pulls[cell][1];
                 let base = Lanes::splat(bases[cell]);
                 if CHORDS {
                     weights[cell] = base - least - most;

@@ -77,7 +77,8 @@ impl Relaxation {
     /// One axis's part of G that depends on no cell, at the two ends of an interval of X₁. Both
     /// are lowered so that the line between them is nowhere above it.
     pub(super) fn constants(&self, n: i64, negative: Interval) -> [i128; 2] {
-        let (curvature, width) = ((4 * self.slope - 2 * self.anchor).max(0), negative.width());
+        let curvature = (4 * self.slope - 2 * self.anchor).max(0);
+        let width = negative.width();
         let sag = i128::from(curvature) * i128::from(width / 2) * i128::from(width - width / 2);
         [negative.lo, negative.hi].map(|count| {
             let gaps = i128::from(2 * self.anchor * count) * i128::from(n - count);
@@ -97,7 +98,8 @@ impl Relaxation {
         corridor: &mut Corridor,
         scratch: &mut [Vec<Interval>; 2],
     ) -> bool {
-        let (mut least, mut most) = (Vec::new(), Vec::new());
+        let mut least = Vec::new();
+        let mut most = Vec::new();
         for ((lines, potentials), negative) in
             [&corridor.columns, &corridor.rows].into_iter().zip(&mut *scratch).zip(region.negative)
         {
@@ -105,7 +107,8 @@ impl Relaxation {
             pulls(&lines.outer, self.anchor, &mut most);
             let ends = imbalances(n, negative);
             // Only corners can be added or removed, so the bounds are *weakened* until they ascend.
-            let (mut lowest, mut highest) = (i64::MAX, i64::MIN);
+            let mut lowest = i64::MAX;
+            let mut highest = i64::MIN;
             potentials.clear();
             potentials.extend(least.iter().zip(&most).zip(0..).map(|((least, most), line)| {
                 let [a, b] = ends

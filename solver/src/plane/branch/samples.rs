@@ -39,7 +39,8 @@ impl Sample {
         for &objective in &goal.objectives {
             team.offer(Plane::solution(objective, settling.shape.clone()));
         }
-        let (anchor, columns) = (Relaxation::anchor_for(n as i64), settling.shape.columns());
+        let anchor = Relaxation::anchor_for(n as i64);
+        let columns = settling.shape.columns();
         let heights = i128::from(columns[0]) + columns.len() as i128;
         let mut sample = Sample { levels: -2 * i128::from(settling.level), steps: 0, heights };
         for potentials in &settling.potentials {

@@ -69,7 +69,8 @@ impl Search for Branch {
 
 impl Branch {
     fn open_relaxed(&self, goal: &Goal, found: Findings, team: &mut dyn Team) -> Result<(), Error> {
-        let (n, Findings { region, corridor, samples, .. }) = (goal.n() as i64, found);
+        let n = goal.n() as i64;
+        let Findings { region, corridor, samples, .. } = found;
         // The root is no box to search: only the rectangles are.
         let nothing_open = Outlook { bound_x3: u128::MAX, boxes: 0 };
         team.hand_on(nothing_open, Finding::Slice(region, corridor.clone()).pack())?;

@@ -87,7 +87,8 @@ impl ThinCorridor {
         let both = [&corridor.columns, &corridor.rows];
         let cells = corridor.undecided() as usize;
         let [columns, rows] = both.map(|lines| Axis::of(lines, cells, relaxation));
-        let (mut town, mut index_sum) = (0, i128::from(columns.inside[0] + columns.inside[1]));
+        let mut town = 0;
+        let mut index_sum = i128::from(columns.inside[0] + columns.inside[1]);
         let [a, b] = both.map(|lines| {
             let mut potentials = Vec::new();
             pulls(
@@ -110,7 +111,8 @@ impl ThinCorridor {
             next_slot[j as usize] = slot as u32;
         }
         let origin = if relaxation.is_some() { 0 } else { region.level.middle() };
-        let (mut row_slots, mut bases) = (Vec::with_capacity(cells), Vec::with_capacity(cells));
+        let mut row_slots = Vec::with_capacity(cells);
+        let mut bases = Vec::with_capacity(cells);
         for i in columns.lines.chunk_by(|a, b| a == b).map(|run| run[0] as usize) {
             for j in corridor.columns.inner[i] as usize..corridor.columns.outer[i] as usize {
                 row_slots.push(next_slot[j]);

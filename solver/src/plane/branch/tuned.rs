@@ -37,7 +37,9 @@ pub(super) struct Tuned {
 
 impl Tuned {
     pub(super) fn new(branch: Branch, n: i64) -> Tuned {
-        let (short, long, indexes) = Default::default();
+        let short = Default::default();
+        let long = Default::default();
+        let indexes = Default::default();
         Tuned { branch, n, short, long, indexes }
     }
 
@@ -112,7 +114,8 @@ fn divide_in_lanes<T: Word>(
     // A lane that one objective keeps needs no bound for the other.
     let mut unkept = batch.regions.map(|region| region.is_some());
     for &objective in best.objectives {
-        let (index, best) = (objective as usize, best.costs[objective as usize]);
+        let index = objective as usize;
+        let best = best.costs[objective as usize];
         if node.bounds[index] <= best && unkept.contains(&true) {
             let lower = batch.lower_bounds(objective, unkept, best, magnitude);
             for lane in 0..LANES {
@@ -127,7 +130,8 @@ fn divide_in_lanes<T: Word>(
         return Vec::new();
     }
     let mut children = Vec::from([const { None }; LANES]);
-    let (added, root_n) = (batch.take_in_sure_cells(), n.isqrt());
+    let added = batch.take_in_sure_cells();
+    let root_n = n.isqrt();
     for (lane, region) in kept.into_iter().enumerate() {
         let Some(region) = region else { continue };
         let relaxed = thin.relaxation.is_some();

@@ -34,7 +34,8 @@ pub(super) struct Tuning {
 
 impl Tuning {
     pub(super) fn of(branch: &Branch, n: i64) -> Tuning {
-        let (root_n, large) = (n.isqrt(), n >= branch.smallest_large);
+        let root_n = n.isqrt();
+        let large = n >= branch.smallest_large;
         let thin_percent = if large { LARGE_THIN_PERCENT } else { 100 };
         Tuning {
             root_n,

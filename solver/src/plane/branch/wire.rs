@@ -125,7 +125,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn lines(&mut self) -> Result<Vec<u32>, Error> {
-        let (count, mut line) = (self.count()?, 0);
+        let count = self.count()?;
+        let mut line = 0;
         let mut lines = Vec::with_capacity(count);
         for _ in 0..count {
             line += self.int(-line..=self.side - 1 - line)?;

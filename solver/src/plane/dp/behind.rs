@@ -35,10 +35,13 @@ impl Behind {
     /// cover all that the wanted values depend on.
     pub(super) fn place_column(&mut self, wanted: impl Fn(usize) -> usize) {
         self.w += 1;
-        let (w, n, top) = (self.w, self.moves.n as usize, self.by_height.len() - 1);
+        let w = self.w;
+        let n = self.moves.n as usize;
+        let top = self.by_height.len() - 1;
         for c in (w..=top).rev() {
             let (lower, higher) = self.by_height.split_at_mut(c + 1);
-            let (values, above) = (&mut lower[c], higher.first().map_or(&[][..], Vec::as_slice));
+            let values = &mut lower[c];
+            let above = higher.first().map_or(&[][..], Vec::as_slice);
             let reached = values.len().max(if above.is_empty() { 0 } else { above.len() + w });
             let length = reached.min((n + 1).saturating_sub(w * c)).min(wanted(c));
             values.resize(length, UNREACHABLE);

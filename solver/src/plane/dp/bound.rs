@@ -147,10 +147,13 @@ impl Allowance {
 
     /// Finds the band above the diagonal at `w`, from that at w + 1.
     fn trace(&mut self, w: usize, behind: &[Vec<i64>]) {
-        let (moves, none, width) = (self.moves, Strip::default(), w as i64);
+        let moves = self.moves;
+        let none = Strip::default();
+        let width = w as i64;
         for (c, behind) in behind.iter().enumerate().skip(w + 1) {
             let placed = self.band.get(w + 1).map_or(&none, |strips| &strips[c]);
-            let (closed, height) = (&self.band[w][c - 1], c as i64);
+            let closed = &self.band[w][c - 1];
+            let height = c as i64;
             let ahead = |t: i64| {
                 let placing =
                     placed.ahead_at(t) + moves.least(moves.n - t - width * height, height);

@@ -108,7 +108,8 @@ impl Sweep for Dp {
 
 /// The table of each objective of the goal, with a good town as its ceiling.
 fn allowances(goal: &Goal, watch: &mut dyn Watch) -> Result<[Option<Allowance>; 2], Error> {
-    let (n, mut tables) = (goal.n(), [None, None]);
+    let n = goal.n();
+    let mut tables = [None, None];
     let good = good_towns(n)?;
     for &objective in &goal.objectives {
         let moves = Moves::new(n, objective);

@@ -91,8 +91,11 @@ impl Recurrence for Tails {
 
     #[inline]
     fn close_row(&self, at: Position) -> Option<impl Move> {
-        let ((table, s), w, c) = (self.open(at.group)?, at.columns, at.height);
-        let (moves, allowed) = (table.moves, table.at(w, c - 1, s)?);
+        let (table, s) = self.open(at.group)?;
+        let w = at.columns;
+        let c = at.height;
+        let moves = table.moves;
+        let allowed = table.at(w, c - 1, s)?;
         let least = moves.least(self.n - s - w * (c - 1), w);
         Some(move |rank| {
             let cost = least + moves.for_imbalance(e_of(rank, at), w);
@@ -103,8 +106,11 @@ impl Recurrence for Tails {
 
     #[inline]
     fn place_column(&self, at: Position) -> Option<(u32, impl Move)> {
-        let ((table, s), w, c) = (self.open(at.group)?, at.columns, at.height);
-        let (moves, allowed) = (table.moves, table.at(w + 1, c, s - c)?);
+        let (table, s) = self.open(at.group)?;
+        let w = at.columns;
+        let c = at.height;
+        let moves = table.moves;
+        let allowed = table.at(w + 1, c, s - c)?;
         let least = moves.least(s, c);
         Some((at.group - c as u32, move |rank| {
             let cost = least + moves.for_imbalance(d_of(rank, at), c);
@@ -128,7 +134,8 @@ impl Recurrence for Tails {
     #[inline]
     fn key(&self, at: Position, rank: Rank) -> u32 {
         // Each column turns d into c − d, and each row e into w − e. This undoes the turns.
-        let (d, e) = (d_of(rank, at), e_of(rank, at));
+        let d = d_of(rank, at);
+        let e = e_of(rank, at);
         let d = if at.columns % 2 == 0 { d } else { at.height - d };
         let e = if at.height % 2 == 0 { e } else { at.columns - e };
         let objective = at.group >> OBJECTIVE_BIT << OBJECTIVE_BIT;

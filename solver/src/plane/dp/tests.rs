@@ -49,7 +49,8 @@ fn small_sizes_have_layers_to_share_out() {
 #[test]
 fn the_band_agrees_with_the_whole_table() {
     for (n, objective) in [(7, Objective::City), (90, Objective::City), (600, Objective::Town)] {
-        let (moves, side) = (Moves::new(n as u64, objective), i64::from(max_side(n as u64)));
+        let moves = Moves::new(n as u64, objective);
+        let side = i64::from(max_side(n as u64));
         let index = |(w, c, s): (i64, i64, i64)| ((w * (side + 1) + c) * (n + 1) + s) as usize;
         let positions = (0..=side).flat_map(|w| (0..=side).rev().map(move |c| (w, c)));
         let cells = positions.flat_map(|(w, c)| (0..=n - w * c).map(move |s| (w, c, s)));
@@ -77,7 +78,8 @@ fn the_band_agrees_with_the_whole_table() {
         for ceiling in [least, least + least / 1000, least + least / 20] {
             let table = Allowance::build(moves, ceiling, &mut Unwatched).unwrap();
             for cell @ (w, c, s) in cells.clone() {
-                let (cost, allowed) = (behind[index(cell)], ceiling - ahead[index(cell)]);
+                let cost = behind[index(cell)];
+                let allowed = ceiling - ahead[index(cell)];
                 let passable = table.at(w, c, s).filter(|&allowed| cost <= allowed);
                 assert_eq!(passable, (cost <= allowed).then_some(allowed), "{n} {cell:?}");
             }

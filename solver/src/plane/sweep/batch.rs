@@ -41,7 +41,9 @@ impl<'a, R: Recurrence> Batch<'a, R> {
         found: &'a mut Leaders,
         host: &'a mut dyn Host,
     ) -> Self {
-        let (loose, paused, buffers) = Default::default();
+        let loose = Default::default();
+        let paused = Default::default();
+        let buffers = Default::default();
         Batch { recurrence, columns, found, host, trail: Trail::new(), loose, paused, buffers }
     }
 
@@ -92,7 +94,8 @@ impl<'a, R: Recurrence> Batch<'a, R> {
             return Ok(());
         }
         self.host.tick(0)?;
-        let (marks, most) = (self.trail.marks.len(), self.recurrence.pacing().front_walks);
+        let marks = self.trail.marks.len();
+        let most = self.recurrence.pacing().front_walks;
         let mut next = self.spare_front();
         front.sort();
         for group in front.lists.chunk_by(|a, b| a.group == b.group) {
@@ -158,7 +161,9 @@ impl<'a, R: Recurrence> Batch<'a, R> {
         let Some((group, place)) = recurrence.place_column(at) else {
             return;
         };
-        let (first, moves, height) = (next.walks.len(), self.moves_to(at), at.height as u32);
+        let first = next.walks.len();
+        let moves = self.moves_to(at);
+        let height = at.height as u32;
         next.walks.extend_from_slice(&self.buffers.open);
         front::apply(place, 1 << (moves % MOVES_PER_MARK), &mut next.walks, first);
         self.trail.keep_up(&mut next.walks[first..], moves + 1);

@@ -76,14 +76,16 @@ pub(super) fn merge(a: &[Walk], b: &[Walk], cost_bits: u32, merged: &mut Vec<Wal
     merged.resize(a.len() + b.len(), Walk::default());
     let slots = &mut merged[..];
     // No rank has the detail of this one.
-    let (mut kept, mut cheapest) = (0, Rank::MAX);
+    let mut kept = 0;
+    let mut cheapest = Rank::MAX;
     let mut offer = |walk: Walk| {
         let rank = walk.rank;
         cheapest = select_unpredictable((rank ^ cheapest) >> cost_bits == 0, cheapest, rank);
         slots[kept] = walk;
         kept += usize::from(rank == cheapest);
     };
-    let (mut i, mut j) = (0, 0);
+    let mut i = 0;
+    let mut j = 0;
     while i < a.len() && j < b.len() {
         let from_a = a[i].rank <= b[j].rank;
         offer(*select_unpredictable(from_a, &a[i], &b[j]));
@@ -97,7 +99,8 @@ pub(super) fn merge(a: &[Walk], b: &[Walk], cost_bits: u32, merged: &mut Vec<Wal
 /// Moves the walks from `first` on, and drops those that end, with no branch on the verdict.
 /// Their recent moves gain the bits of `moves`.
 pub(super) fn apply(step: impl Move, moves: u32, walks: &mut Vec<Walk>, first: usize) {
-    let (moving, mut kept) = (&mut walks[first..], 0);
+    let moving = &mut walks[first..];
+    let mut kept = 0;
     for index in 0..moving.len() {
         let walk = moving[index];
         let (rank, goes_on) = step(walk.rank);

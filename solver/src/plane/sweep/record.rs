@@ -30,8 +30,13 @@ pub(super) fn pack<R: Recurrence>(
     walks: &mut impl Iterator<Item = Loose>,
     trail: &mut Trail,
 ) -> Option<Record> {
-    let (mut body, mut states, mut written) = (Vec::new(), 0, vec![ROOT]);
-    let (mut group, mut height, mut detail, mut cost) = (0, 0, 0, 0);
+    let mut body = Vec::new();
+    let mut states = 0;
+    let mut written = vec![ROOT];
+    let mut group = 0;
+    let mut height = 0;
+    let mut detail = 0;
+    let mut cost = 0;
     while body.len() < TARGET_BYTES
         && let Some(loose) = walks.next()
     {
@@ -46,7 +51,10 @@ pub(super) fn pack<R: Recurrence>(
         write_signed(&mut body, R::cost(rank) - cost);
         varint::write(&mut body, loose.walk.recent.into());
         write_marks(&mut body, loose.walk.mark, trail, &mut written);
-        (group, height, detail, cost) = (loose.group, loose.height, R::detail(rank), R::cost(rank));
+        group = loose.group;
+        height = loose.height;
+        detail = R::detail(rank);
+        cost = R::cost(rank);
         states += 1;
     }
     body.shrink_to_fit();
@@ -75,13 +83,18 @@ pub(super) fn read<R: Recurrence>(
     trail: &mut Trail,
     walks: &mut Vec<Loose>,
 ) -> Result<(), Error> {
-    let (body, mut known) = (&mut &record.body[..], vec![ROOT]);
-    let (mut group, mut height, mut detail, mut cost) = (0u32, 0, 0u64, 0i64);
+    let body = &mut &record.body[..];
+    let mut known = vec![ROOT];
+    let mut group = 0u32;
+    let mut height = 0;
+    let mut detail = 0u64;
+    let mut cost = 0i64;
     while !body.is_empty() {
         let head = varint::read(body)?;
         if head & 1 == 1 {
             group = group.wrapping_add(read_signed(body)? as u32);
-            (height, detail) = (varint::read(body)?, 0);
+            height = varint::read(body)?;
+            detail = 0;
             if height > recurrence.max_side() as u64 || !recurrence.knows(group) {
                 return Err(FOREIGN);
             }

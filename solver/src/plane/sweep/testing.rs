@@ -41,19 +41,23 @@ impl Cutter {
 
     /// Runs a sweep to its end, and also returns how many records each layer had.
     pub(crate) fn run(&mut self, expander: &dyn Expander) -> (Leaders, Vec<usize>) {
-        let (mut found, mut records, mut layers) = (Leaders::default(), Vec::new(), Vec::new());
+        let mut found = Leaders::default();
+        let mut records = Vec::new();
+        let mut layers = Vec::new();
         let start = Step { layer: 0, records: &[], threads: 1 };
         expander.expand(&start, &mut found, &mut records).unwrap();
         while !records.is_empty() {
             layers.push(records.len());
             // The records of one key come in any order.
             records.sort_by_cached_key(|record| (record.key, self.0.next_u32()));
-            let (mut next, keys_per_range) = (Vec::new(), 1 << self.below(6));
+            let mut next = Vec::new();
+            let keys_per_range = 1 << self.below(6);
             for range in records
                 .chunk_by(|a, b| a.key == b.key || self.below(keys_per_range) > 0)
                 .collect::<Vec<_>>()
             {
-                let (layer, threads) = (layers.len() as u32, 1 << self.below(11));
+                let layer = layers.len() as u32;
+                let threads = 1 << self.below(11);
                 let mut own = Leaders::default();
                 let step = Step { layer, records: range, threads };
                 expander.expand(&step, &mut own, &mut next).unwrap();

@@ -57,7 +57,8 @@ impl Trail {
             let ids = self.marks.len() as MarkId..;
             self.marks.extend(walks.iter_mut().zip(ids).map(|(walk, id)| {
                 let mark = Mark { parent: walk.mark, moves: walk.recent, note: 0 };
-                (walk.mark, walk.recent) = (id, 0);
+                walk.mark = id;
+                walk.recent = 0;
                 mark
             }));
         }
@@ -65,12 +66,14 @@ impl Trail {
 
     /// The columns of a walk that started with `max_side` open rows.
     pub(super) fn shape(&self, walk: Walk, max_side: i64) -> Result<Shape, Error> {
-        let (mut words, mut id) = (vec![walk.recent], walk.mark);
+        let mut words = vec![walk.recent];
+        let mut id = walk.mark;
         while id != ROOT {
             words.push(self.marks[id as usize].moves);
             id = self.marks[id as usize].parent;
         }
-        let (mut columns, mut height) = (Vec::new(), max_side as u32);
+        let mut columns = Vec::new();
+        let mut height = max_side as u32;
         for word in words.into_iter().rev() {
             for bit in 0..MOVES_PER_MARK {
                 match word >> bit & 1 {

@@ -42,7 +42,9 @@ impl Expander for Prepared {
             seeds.try_for_each(|key| host.emit(seed(key, 0)))?;
             return Ok(step.records.len());
         }
-        let (rules, most, held) = (self.rules, self.most, BTreeMap::new());
+        let rules = self.rules;
+        let most = self.most;
+        let held = BTreeMap::new();
         let mut turn = Turn { walks, rules, most, found, host, held, held_bytes: 0 };
         let mut taken = 0;
         for records in step.records.chunk_by(|a, b| a.key == b.key) {
@@ -137,7 +139,8 @@ impl Turn<'_> {
 
     /// Makes every sequence of that many moves which some allowances lead to.
     fn go_on(&mut self, trail: &mut Trail, moves: usize) -> Result<(), Error> {
-        let (walk, allowances) = (trail.walk, trail.allowances);
+        let walk = trail.walk;
+        let allowances = trail.allowances;
         let Some(bound) = self.walks.bound(&walk, self.most) else { return Ok(()) };
         if walk.state.beside == [0; 2] {
             return self.offer(trail, bound);
@@ -155,7 +158,8 @@ impl Turn<'_> {
             if let Some(narrowed) = narrowed
                 && let Some(next) = self.walks.after(walk, step)
             {
-                (trail.walk, trail.allowances) = (next, narrowed);
+                trail.walk = next;
+                trail.allowances = narrowed;
                 trail.moves.push(step);
                 self.go_on(trail, moves - 1)?;
                 trail.moves.pop();
@@ -177,7 +181,8 @@ impl Turn<'_> {
     }
 
     fn hold(&mut self, trail: &Trail) -> Result<(), Error> {
-        let (State { columns, rows, .. }, grid) = (trail.walk.state, &self.walks.grid);
+        let State { columns, rows, .. } = trail.walk.state;
+        let grid = &self.walks.grid;
         let corner = |side: usize| (columns[side] * grid.rows.len() + rows[side]) as u64;
         let key = corner(0) << 32 | corner(1);
         let record = self.held.entry(key).or_insert(Record { key, states: 0, body: Vec::new() });

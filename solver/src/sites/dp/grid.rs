@@ -20,7 +20,8 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(sites: Arc<SiteSet>) -> Grid {
-        let (columns, rows) = (sites.lines(0), sites.lines(1));
+        let columns = sites.lines(0);
+        let rows = sites.lines(1);
         let mut before = vec![0; rows.len() + 1];
         for column in sites.points().chunk_by(|a, b| a[0] == b[0]) {
             let previous = before.len() - rows.len();

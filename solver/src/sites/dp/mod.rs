@@ -115,8 +115,8 @@ impl Forecast for SiteDpForecast {
         let [columns, rows, _] = self.0.lines.map(|lines| lines as f64);
         // Along an axis whose gaps are far shorter than the other's, a set spans more of them.
         let [across, up, _] = self.0.widths.map(|width| width.max(1) as f64);
-        let (stretch, spanned) =
-            ((across / up).sqrt(), |share: f64, lines: f64| (share * lines).clamp(1.0, lines));
+        let stretch = (across / up).sqrt();
+        let spanned = |share: f64, lines: f64| (share * lines).clamp(1.0, lines);
         let (width, height) = (spanned(share / stretch, columns), spanned(share * stretch, rows));
         let origins = columns * rows * height * (n as f64 / width).max(1.0);
         origins * (width + height) * (2e-8 + 2.5e-10 * (n as f64).powi(2))
@@ -124,7 +124,8 @@ impl Forecast for SiteDpForecast {
 
     fn memory(&self, n: u64) -> Memory {
         let preparation = (8 * self.0.lines[0] * self.0.lines[1] + 64 * self.0.count) as u64;
-        let (task, layers) = (4 * expand::HELD_BYTES as u64, (1e6 * self.seconds(n)) as u64);
+        let task = 4 * expand::HELD_BYTES as u64;
+        let layers = (1e6 * self.seconds(n)) as u64;
         Memory { preparation, task, per_input_byte: 24, layers }
     }
 

@@ -103,7 +103,8 @@ fn refuses_space_and_what_would_take_too_long() {
 #[test]
 fn any_bytes_give_an_error_or_a_real_walk() {
     let walks = Walks { grid: Grid::new(sites(0, 40, 2)), n: 9 };
-    let (mut random, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut accepted = 0;
     for _ in 0..50_000 {
         let bytes: Vec<u8> = (0..12).map(|at| random.u8(..if at == 5 { 255 } else { 9 })).collect();
         if let Ok(Trail { origin, moves, walk, .. }) = Trail::read(&walks, &mut &bytes[..]) {

@@ -45,9 +45,11 @@ impl Trail {
 
     pub fn read(walks: &Walks, input: &mut &[u8]) -> Result<Trail, Error> {
         let mut number = || u32::try_from(varint::read(input)?).or(Err(DAMAGED));
-        let (column, left) = (number()? as usize, number()?);
+        let column = number()? as usize;
+        let left = number()?;
         let origin = Origin { column, left, rows: [number()? as usize, number()? as usize] };
-        let (length, mut trail) = (number()? as usize, Trail::start(walks, origin).ok_or(DAMAGED)?);
+        let length = number()? as usize;
+        let mut trail = Trail::start(walks, origin).ok_or(DAMAGED)?;
         let bytes = input.split_off(..length.div_ceil(4)).ok_or(DAMAGED)?;
         trail.moves.reserve(length + super::MOVES_PER_LAYER);
         for index in 0..length {
@@ -57,7 +59,8 @@ impl Trail {
             trail.moves.push(step);
         }
         for interval in &mut trail.allowances {
-            let (least, end) = (varint::read_wide(input)?, varint::read_wide(input)?);
+            let least = varint::read_wide(input)?;
+            let end = varint::read_wide(input)?;
             *interval = [least, if end == 0 { ENDLESS } else { end }];
         }
         Ok(trail)

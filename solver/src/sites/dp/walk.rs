@@ -114,9 +114,11 @@ impl Walks {
             walk.cost += gap * self.pairs(beside[side]);
             let own = self.grid.count(column..=column, between(*rows));
             beside[side] = beside[side].checked_sub(own)?;
-            (columns[side], walk.potentials[side]) = (column, potential);
+            columns[side] = column;
+            walk.potentials[side] = potential;
         } else {
-            let (side, State { columns, rows, closed, .. }) = (step as usize, &mut walk.state);
+            let side = step as usize;
+            let State { columns, rows, closed, .. } = &mut walk.state;
             closed[side] += self.grid.count(between(*columns), rows[side]..=rows[side]);
             if rows[0] == rows[1] || closed[side] == 0 || 2 * closed[side] >= self.n {
                 return None;
@@ -132,7 +134,8 @@ impl Walks {
     /// The least cost of a set that this walk leads to, unless that is above `most`. It is exact
     /// once all columns are placed.
     pub fn bound(&self, &Walk { state, mut cost, .. }: &Walk, most: u128) -> Option<u128> {
-        let (grid, mut below) = (&self.grid, state.closed[0]);
+        let grid = &self.grid;
+        let mut below = state.closed[0];
         let unplaced = state.beside[0] + state.beside[1];
         for row in state.rows[0]..state.rows[1] {
             below += grid.count(between(state.columns), row..=row);
@@ -140,7 +143,8 @@ impl Walks {
             cost += gap * self.pairs(below.min(self.n - below - unplaced));
         }
         for side in [0, 1] {
-            let (mut column, mut rest) = (state.columns[side], state.beside[side]);
+            let mut column = state.columns[side];
+            let mut rest = state.beside[side];
             while rest > 0 && cost <= most {
                 let gap;
                 (column, gap) = beyond(&grid.columns, column, side)?;

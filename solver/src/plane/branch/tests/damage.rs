@@ -51,7 +51,8 @@ fn a_parcel_that_is_cut_short_or_too_long_is_refused() {
 fn damaged_parcels_never_panic() {
     const ROUNDS: usize = 3000;
     for (variant, n) in [(Branch::TUNED, 40), (Branch::TUNED, 700), (Branch::PLAIN, 200)] {
-        let (mut team, mut refused) = (busy_team(variant, n), 0);
+        let mut team = busy_team(variant, n);
+        let mut refused = 0;
         for _ in 0..ROUNDS {
             let index = team.below(team.log.len() as u64) as usize;
             let (mut stage, mut input) = team.log[index].clone();
@@ -78,7 +79,8 @@ fn damaged_parcels_never_panic() {
 #[test]
 fn the_largest_size_narrows_without_overflow() {
     let n = Branch::TUNED.profile().max_size as i64;
-    let (region, open) = (Region::whole(n), Corridor::whole(n));
+    let region = Region::whole(n);
+    let open = Corridor::whole(n);
     let mut out = Writer::default();
     out.region(&region);
     out.corridor(&open);

@@ -22,8 +22,8 @@ fn descend(n: i64, turns: &[bool]) -> (Region, Corridor) {
     let mut at = (root.region, root.corridor);
     for (depth, &turn) in turns.iter().enumerate() {
         let narrowed = |high: bool| {
-            let (mut region, mut corridor) =
-                (at.0.halves(depth % 3)[usize::from(high)], at.1.clone());
+            let mut region = at.0.halves(depth % 3)[usize::from(high)];
+            let mut corridor = at.1.clone();
             let alive = corridor.repeat(|c| c.narrow(n, &mut region, &mut Default::default()));
             (alive && corridor.undecided() > 0).then_some((region, corridor))
         };
@@ -50,7 +50,8 @@ fn tuned_pass<T: Word>(
         for (index, status) in batch.statuses.iter().enumerate() {
             let (i, j) = thin.cell(index);
             let open = corridor.columns.outer.get(i as usize).is_some_and(|&outer| j < outer);
-            let (sure, impossible) = (status.inner.at(lane) != 0, status.outer.at(lane) == 0);
+            let sure = status.inner.at(lane) != 0;
+            let impossible = status.outer.at(lane) == 0;
             if sure && !(open && corridor.force((i, j), true))
                 || impossible && open && !corridor.force((i, j), false)
             {
