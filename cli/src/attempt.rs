@@ -1,26 +1,25 @@
-//! Waiting for a run until it has ended, its time is up, or a signal comes.
+//! Waiting for a run as a command does: with progress, and with an ear for signals.
 //!
-//! A run on sites that is cut short still has its best sets to show. So the command goes on to
-//! print them, and only then ends as the signal asked.
+//! A run that is cut short may still have its best sets to show. So the command goes on to print
+//! them, and only then ends as the signal asked.
 
+use std::collections::BTreeMap;
 use std::future::pending;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
+use ntown_client::{Audit, Place, Purpose, Session};
 use ntown_common::pb::{self, RunState};
-use ntown_common::spec::{RunSpec, has_ended};
+use ntown_common::spec::{LoadedSpec, state_name};
 use ntown_common::text::grouped;
-use tokio::time::{sleep, timeout};
+use ntown_formats::table::Optimum;
+use ntown_solver::Objective;
 
-use crate::guesses::Guesser;
+use crate::context::Context;
 use crate::note;
+use crate::options::MachineOptions;
 use crate::progress::Progress;
 use crate::signals::{Catch, Signal};
-use crate::solver::{Place, Solver, finished};
-
-/// How long a command that has to end still waits for its coordinator.
-pub const GRACE: Duration = Duration::from_secs(5);
-const GUESSER_POLL: Duration = Duration::from_millis(5);
 
 pub struct Attempt {
     /// It is finished, unless it was cut short.
@@ -40,56 +39,72 @@ impl Attempt {
     }
 }
 
-impl Solver {
-    /// Waits for a run of `spec`. A run that is cut short is paused, but for one on a cluster
-    /// that has no limit.
-    pub async fn attempt(
-        &mut self,
-        mut run: pb::Run,
-        spec: &RunSpec,
-        quiet: bool,
+impl Context {
+    /// Starts a run, and waits for it.
+    pub async fn solve(
+        &self,
+        session: &mut Session,
+        spec: &LoadedSpec,
         limit: Option<Duration>,
     ) -> Result<Attempt> {
-        let sites = spec.domain.sites();
-        let is_durable = matches!(&self.place, Place::Local(local) if local.is_durable());
-        let catch = if is_durable {
-            Some(Catch::start_even_if_ignored()?)
-        } else {
-            sites.map(|_| Catch::start()).transpose()?
+        let run = session.submit(spec, Purpose::Results).await?;
+        self.wait(session, run, spec, limit).await
+    }
+
+    /// Solves on this machine, and returns what is then known of each size and objective.
+    pub async fn optima(
+        &self,
+        spec: &LoadedSpec,
+        machine: &MachineOptions,
+        limit: Option<Duration>,
+    ) -> Result<(BTreeMap<(u64, Objective), Optimum>, Attempt)> {
+        let mut session = self.local(machine, None, limit)?.into();
+        let attempt = self.solve(&mut session, spec, limit).await?;
+        Ok((session.optima(&attempt.run, spec).await?, attempt))
+    }
+
+    /// Completes an audit in `session`, and returns its report.
+    pub async fn confirm(&self, audit: Audit, session: &mut Session) -> Result<String> {
+        let solve = async |session: &mut Session, spec: &LoadedSpec| {
+            let run = session.submit(spec, Purpose::Verification).await?;
+            let attempt = self.wait(session, run, spec, None).await?;
+            attempt.end().map(|()| attempt.run)
         };
-        let start = |(sites, limit)| {
-            Guesser::start(std::sync::Arc::clone(sites), spec.sizes.clone(), limit)
+        audit.confirm(session, solve).await
+    }
+
+    pub async fn wait(
+        &self,
+        session: &mut Session,
+        run: pb::Run,
+        spec: &LoadedSpec,
+        limit: Option<Duration>,
+    ) -> Result<Attempt> {
+        let is_anytime = spec.problem.is_anytime();
+        let is_durable = matches!(&session.place, Place::Local(local) if local.is_durable());
+        let catch = match is_durable {
+            true => Some(self.interrupts.catch_even_if_ignored()?),
+            false => is_anytime.then(|| self.interrupts.catch()).transpose()?,
         };
-        let guesser = sites.zip(limit).map(start).transpose()?;
         let caught = async || match &catch {
             Some(catch) => catch.wait().await,
             None => pending().await,
         };
-        tokio::select! {
-            followed = self.follow(&mut run, Progress::delayed(quiet)) => followed?,
-            () = sleep(limit.unwrap_or(Duration::MAX)) => {}
-            () = caught() => {}
-        }
-        if !has_ended(run.state()) && sites.is_some() {
-            run = self.cut_short(&run, limit).await?;
-        }
-        if let Some((guesser, sites)) = guesser.zip(sites).filter(|_| !has_ended(run.state())) {
-            while !guesser.is_finished() && timeout(GUESSER_POLL, caught()).await.is_err() {}
-            self.guesses = guesser.stop();
-            // They are printed in any case, and an older coordinator takes none.
-            let _ = timeout(GRACE, self.offer_guesses(run.id, sites)).await;
-        }
+        let mut progress = Progress::delayed(spec.problem.clone(), self.quiet);
+        let run =
+            session.wait(run, spec, limit, caught, &mut move |run| progress.show(run)).await?;
         let signal = catch.and_then(Catch::release);
-        if has_ended(run.state()) {
-            return Ok(Attempt { run: finished(run)?, signal });
-        } else if let (None, Place::Local(local)) = (sites, &self.place) {
+        if run.state() == RunState::Finished {
+            return Ok(Attempt { run, signal });
+        }
+        if !is_anytime && let Place::Local(local) = &session.place {
             local.flush().await?;
             bail!("interrupted: the same command continues from here");
         }
         let cause = if signal.is_some() { "interrupted" } else { "the time is up" };
         let left = grouped(run.sizes - run.settled);
         note(format_args!("{cause}, with {left} of {} sizes NOT PROVEN", grouped(run.sizes)));
-        match (&self.place, run.state()) {
+        match (&session.place, run.state()) {
             (Place::Cluster(_), RunState::Paused) => {
                 note(format_args!("run {0} is paused: `ntown resume {0}` continues it", run.id))
             }
@@ -101,21 +116,15 @@ impl Solver {
         }
         Ok(Attempt { run, signal })
     }
+}
 
-    async fn cut_short(&mut self, run: &pb::Run, limit: Option<Duration>) -> Result<pb::Run> {
-        let client = match &mut self.place {
-            Place::Local(local) => return local.pause(run.id).await,
-            Place::Cluster(client) => client,
-        };
-        client.set_patience(GRACE);
-        let call = async {
-            if limit.is_some() { client.pause(run).await } else { client.refresh(run).await }
-        };
-        let answer = timeout(2 * GRACE, call).await;
-        let id = run.id;
-        answer.context("the coordinator does not answer").flatten().with_context(|| {
-            let fate = if limit.is_some() { "is paused when its time is up" } else { "goes on" };
-            format!("run {id} {fate}, and `ntown results {id} --unproven` prints its best sets. They cannot be read now")
-        })
+pub fn note_if_partial(run: &pb::Run) {
+    if run.state() != RunState::Finished {
+        note(format_args!(
+            "run {} is {}: this covers only the settled ones of its {} sizes",
+            run.id,
+            state_name(run.state()),
+            grouped(run.sizes)
+        ));
     }
 }

@@ -1,47 +1,26 @@
-//! The `ntown` command.
+//! The `ntown` command: its options, and what it prints. The work is done by `ntown-client`.
 //!
-//! This library serves the binary and the Python package, and has no stable API.
+//! This library serves the binary, and has no stable API.
 #![doc(hidden)]
 
 mod allocator;
 mod attempt;
-mod client;
 mod commands;
-pub mod embedded;
-mod guesses;
-mod local;
+mod context;
+mod load;
 mod options;
-mod output;
-mod picture;
-mod points;
 mod progress;
 mod signals;
-mod solver;
-mod unproven;
-mod verification;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::Parser;
 use commands::{Cli, Command, LogFormat};
-use ntown_common::logging;
-
-/// Marks an error as a wrong call, which exits with status 2.
-#[derive(Debug)]
-struct WrongCall(String);
-
-impl std::fmt::Display for WrongCall {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for WrongCall {}
-
-fn wrong_call(cause: impl std::fmt::Display) -> anyhow::Error {
-    WrongCall(format!("{cause:#}")).into()
-}
+use context::Context;
+use ntown_common::{WrongCall, logging};
+use ntown_formats::problems::Registry;
+pub use options::ReadFlags;
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn note(line: impl std::fmt::Display) {
@@ -59,11 +38,12 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> anyhow::Result<()> {
-    signals::end_process_one_too()?;
+    let interrupts = signals::Interrupts::new()?;
     if matches!(command, Command::Coordinator(_) | Command::Worker(_)) {
         logging::never_block()?;
     }
-    command.run()
+    let context = Context { registry: Registry::standard(), interrupts, quiet: command.is_quiet() };
+    command.run(&context)
 }
 
 fn report(error: &anyhow::Error, log_format: LogFormat) -> ExitCode {

@@ -1,16 +1,17 @@
 //! Progress on standard error: a bar on a terminal, and plain lines elsewhere.
 
 use std::io::IsTerminal;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use ntown_common::pb::{self, RunState};
-use ntown_common::sites::MAX_DECIMALS;
+use ntown_common::problem::Problem;
 use ntown_common::spec::state_name;
 use ntown_common::text::{decimal, grouped, printable, rounded, with_thirds};
+use ntown_formats::table::unproven_phrase;
 
 use crate::note;
-use crate::output::unproven_phrase;
 
 const BAR_DELAY: Duration = Duration::from_millis(300);
 const BAR_STEPS: u64 = 1000;
@@ -18,6 +19,7 @@ const BAR_STEPS: u64 = 1000;
 const LINE_INTERVALS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(30)];
 
 pub struct Progress {
+    problem: Arc<dyn Problem>,
     quiet: bool,
     terminal: bool,
     bar: Option<ProgressBar>,
@@ -29,40 +31,52 @@ pub struct Progress {
 
 impl Progress {
     /// Shows nothing of a run that ends soon.
-    pub fn delayed(quiet: bool) -> Progress {
+    pub fn delayed(problem: Arc<dyn Problem>, quiet: bool) -> Progress {
         let terminal = std::io::stderr().is_terminal() && !console::is_dumb();
         let due = if terminal { BAR_DELAY } else { LINE_INTERVALS[0] };
-        Progress { quiet, terminal, bar: None, started: Instant::now(), due, hold_up: None }
+        Progress {
+            problem,
+            quiet,
+            terminal,
+            bar: None,
+            started: Instant::now(),
+            due,
+            hold_up: None,
+        }
     }
 
-    pub fn at_once(quiet: bool) -> Progress {
-        let mut progress = Progress::delayed(quiet);
+    pub fn at_once(problem: Arc<dyn Problem>, quiet: bool) -> Progress {
+        let mut progress = Progress::delayed(problem, quiet);
         progress.due = Duration::ZERO;
         progress
     }
 
     pub fn show(&mut self, run: &pb::Run) {
-        let (elapsed, hold_up) = (self.started.elapsed(), hold_up(run));
+        let elapsed = self.started.elapsed();
+        let hold_up = hold_up(run);
         let is_news = hold_up != self.hold_up;
         if self.quiet || elapsed < self.due && !is_news {
             return;
         }
-        let activity = hold_up.clone().map_or_else(|| activity(run), |hold_up| vec![hold_up]);
+        let problem = &*self.problem;
+        let activity =
+            hold_up.clone().map_or_else(|| activity(run, problem), |hold_up| vec![hold_up]);
         self.hold_up = hold_up;
         if self.terminal {
             let bar = self.bar.get_or_insert_with(|| new_bar(elapsed));
-            let done = run.settled as f64 + share_done(run).unwrap_or(0.0);
+            let done = run.settled as f64 + share_done(run, problem).unwrap_or(0.0);
             bar.set_position((done / run.sizes.max(1) as f64 * BAR_STEPS as f64) as u64);
             bar.set_prefix(match run.sizes {
-                1 if decimals_of_sites(run).is_none() => {
+                1 if !problem.is_anytime() => {
                     format!("about {:.0} % done", 100.0 * done)
                 }
                 sizes => format!("{}/{}", grouped(run.settled), grouped(sizes)),
             });
             bar.set_message(activity.join("\n  "));
         } else {
-            let (settled, sizes) = (grouped(run.settled), grouped(run.sizes));
-            let done = share_done(run).map(|share| 100.0 * share);
+            let settled = grouped(run.settled);
+            let sizes = grouped(run.sizes);
+            let done = share_done(run, problem).map(|share| 100.0 * share);
             let done = done.map(|done| format!(", about {done:.0} % done")).unwrap_or_default();
             note(format_args!(
                 "[{} s] {settled} of {sizes} sizes settled, {}{done}",
@@ -100,19 +114,15 @@ pub fn best_and_bound(run: &pb::Run) -> [Option<u128>; 2] {
     [size.map(|size| &size.best_x3), size.map(|size| &size.bound_x3)].map(|text| text?.parse().ok())
 }
 
-/// `None` unless the run is on sites.
-pub fn decimals_of_sites(run: &pb::Run) -> Option<u32> {
-    Some(run.spec.as_ref()?.sites.as_ref()?.decimals.min(MAX_DECIMALS))
-}
-
-/// The share of the size under way that is done. On sites nothing foretells it.
-fn share_done(run: &pb::Run) -> Option<f64> {
-    run.progress.as_ref().filter(|_| decimals_of_sites(run).is_none()).map(|size| size.done)
+/// The share of the size under way that is done. In an anytime problem nothing foretells it.
+fn share_done(run: &pb::Run, problem: &dyn Problem) -> Option<f64> {
+    run.progress.as_ref().filter(|_| !problem.is_anytime()).map(|size| size.done)
 }
 
 /// What is going on, in phrases that each fit a line.
-fn activity(run: &pb::Run) -> Vec<String> {
-    let (states, rate) = (rounded(run.states as f64), rounded(run.states_per_second));
+fn activity(run: &pb::Run, problem: &dyn Problem) -> Vec<String> {
+    let states = rounded(run.states as f64);
+    let rate = rounded(run.states_per_second);
     let work = (run.states > 0).then(|| format!("{states} states, {rate}/s"));
     let Some((layer, size)) = run.layer.zip(run.progress.as_ref()) else {
         return vec![work.unwrap_or_else(|| "starting".into())];
@@ -124,7 +134,8 @@ fn activity(run: &pb::Run) -> Vec<String> {
     };
     let mut phrases = vec![format!("n = {}: {}{left}", grouped(layer.n), printable(&size.phase))];
     let [best, bound] = best_and_bound(run);
-    if let Some(decimals) = decimals_of_sites(run) {
+    if problem.is_anytime() {
+        let decimals = problem.decimals();
         phrases.extend(
             best.map(|best| format!("best so far {}", decimal(best as i128 / 3, decimals))),
         );

@@ -2,15 +2,13 @@
 //!
 //! Either ends a command at once, unless the command has something to save first.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use anyhow::Result;
 use ntown_common::logging;
 use tokio::signal::unix::{self, SignalKind};
 use tokio::sync::watch;
-
-/// Whether the command stops in its own way.
-static HANDLED: AtomicBool = AtomicBool::new(false);
 
 /// A signal that has come. As an error, it makes the process end by that signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -71,13 +69,52 @@ async fn next_interrupt(listener: &mut Option<unix::Signal>) -> Signal {
     Signal(SignalKind::interrupt())
 }
 
-/// From this call on, neither signal ends the process. The future ends with the first of them.
-pub fn stop_request() -> Result<impl Future<Output = ()>> {
-    let mut signals = Signals::listen()?;
-    HANDLED.store(true, SeqCst);
-    Ok(async move {
-        signals.next().await;
-    })
+/// The right to handle both signals.
+pub struct Interrupts {
+    /// Whether the command stops in its own way.
+    is_handled: Arc<AtomicBool>,
+}
+
+impl Interrupts {
+    /// Lets either signal end process 1 like any other, until the command handles them.
+    pub fn new() -> Result<Interrupts> {
+        let is_handled = Arc::<AtomicBool>::default();
+        if std::process::id() == 1 {
+            // The command may keep all threads of its own runtime busy.
+            let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+            let mut signals = runtime.block_on(async { Signals::listen() })?;
+            let is_handled = is_handled.clone();
+            std::thread::Builder::new().name("signals".into()).spawn(move || {
+                let signal = runtime.block_on(signals.next());
+                if !is_handled.load(SeqCst) {
+                    signal.end_process();
+                }
+            })?;
+        }
+        Ok(Interrupts { is_handled })
+    }
+
+    /// From this call on, neither signal ends the process. The future ends with the first of them.
+    pub fn stop_request(&self) -> Result<impl Future<Output = ()> + use<>> {
+        let mut signals = self.take_over(Signals::listen()?);
+        Ok(async move {
+            signals.next().await;
+        })
+    }
+
+    pub fn catch(&self) -> Result<Catch> {
+        Ok(Catch::of(self.take_over(Signals::listen_unless_ignored()?)))
+    }
+
+    /// For a command that loses nothing by stopping.
+    pub fn catch_even_if_ignored(&self) -> Result<Catch> {
+        Ok(Catch::of(self.take_over(Signals::listen()?)))
+    }
+
+    fn take_over(&self, signals: Signals) -> Signals {
+        self.is_handled.store(true, SeqCst);
+        signals
+    }
 }
 
 /// While it lives, the first signal is only noted. A second Ctrl-C still ends the process, but a
@@ -85,17 +122,7 @@ pub fn stop_request() -> Result<impl Future<Output = ()>> {
 pub struct Catch(watch::Receiver<Option<Signal>>);
 
 impl Catch {
-    pub fn start() -> Result<Catch> {
-        Ok(Catch::of(Signals::listen_unless_ignored()?))
-    }
-
-    /// For a command that loses nothing by stopping.
-    pub fn start_even_if_ignored() -> Result<Catch> {
-        Ok(Catch::of(Signals::listen()?))
-    }
-
     fn of(mut signals: Signals) -> Catch {
-        HANDLED.store(true, SeqCst);
         let (caught, receiver) = watch::channel(None);
         tokio::spawn(async move {
             let mut signal = signals.next().await;
@@ -116,21 +143,4 @@ impl Catch {
     pub fn release(self) -> Option<Signal> {
         *self.0.borrow()
     }
-}
-
-/// Lets either signal end process 1 like any other, until the command handles them.
-pub fn end_process_one_too() -> Result<()> {
-    if std::process::id() != 1 {
-        return Ok(());
-    }
-    // The command may keep all threads of its own runtime busy.
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-    let mut signals = runtime.block_on(async { Signals::listen() })?;
-    std::thread::Builder::new().name("signals".into()).spawn(move || {
-        let signal = runtime.block_on(signals.next());
-        if !HANDLED.load(SeqCst) {
-            signal.end_process();
-        }
-    })?;
-    Ok(())
 }

@@ -13,6 +13,7 @@ use bytes::Bytes;
 
 /// The longest attachment.
 pub const MAX_ATTACHMENT_BYTES: usize = 256 << 20;
+const READ_BYTES: usize = 32 << 10;
 const PIECE_BYTES: usize = 128 << 10;
 
 /// The SHA-256 that names an attachment.
@@ -65,7 +66,11 @@ impl Attachment {
 
     /// Reads it from its start.
     pub fn reader(&self) -> impl io::BufRead {
-        BufReader::with_capacity(PIECE_BYTES, Reader { attachment: self, offset: 0 })
+        self.reader_from(0)
+    }
+
+    pub fn reader_from(&self, offset: u64) -> impl io::BufRead {
+        BufReader::with_capacity(READ_BYTES, Reader { attachment: self, offset })
     }
 }
 

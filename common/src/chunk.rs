@@ -43,10 +43,13 @@ pub fn inspect(chunk: &[u8]) -> Result<Header> {
 /// Appends the records whose keys are `wanted`.
 pub fn read(chunk: &[u8], wanted: Span, records: &mut Vec<Record>) -> Result<()> {
     let header = inspect(chunk)?;
-    let (mut rest, mut key, mut total) = (&chunk[HEADER_BYTES..], header.keys.first, 0u64);
+    let mut rest = &chunk[HEADER_BYTES..];
+    let mut key = header.keys.first;
+    let mut total = 0u64;
     while !rest.is_empty() {
         key = key.checked_add(varint::read(&mut rest)?).context("a key is out of range")?;
-        let (states, body) = (varint::read(&mut rest)?, varint::read_bytes(&mut rest)?);
+        let states = varint::read(&mut rest)?;
+        let body = varint::read_bytes(&mut rest)?;
         total = total.saturating_add(states);
         if wanted.contains(key) {
             records.push(Record { key, states, body: body.to_vec() });
@@ -61,7 +64,9 @@ pub fn pack(mut records: Vec<Record>) -> Vec<Bytes> {
     records.sort_by_key(|record| record.key);
     let target = (records.iter().map(|record| record.body.len()).sum::<usize>() / FEWEST_CHUNKS)
         .min(MAX_TARGET_BYTES);
-    let (mut chunks, mut start, mut length) = (Vec::new(), 0, 0);
+    let mut chunks = Vec::new();
+    let mut start = 0;
+    let mut length = 0;
     for (index, record) in records.iter().enumerate() {
         length += record.body.len();
         // A chunk across a wide gap would be read by every range inside the gap.
@@ -70,7 +75,8 @@ pub fn pack(mut records: Vec<Record>) -> Vec<Bytes> {
             |next: &Record| length > target / 8 && (next.key - record.key) / 16 > covered.max(16);
         if length > target || records.get(index + 1).is_none_or(before_gap) {
             chunks.push(frame(&records[start..=index], length));
-            (start, length) = (index + 1, 0);
+            start = index + 1;
+            length = 0;
         }
     }
     chunks

@@ -31,10 +31,29 @@ pub const FRAME_BYTES: u32 = 1 << 18;
 /// The first bytes of every gRPC connection.
 pub const HTTP2_PREFACE: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 
-/// How long a ping may go unanswered. A connection must outlast the silence that its worker is allowed.
-pub fn ping_timeout(worker_timeout_seconds: f64) -> Duration {
-    let allowed = Duration::try_from_secs_f64(worker_timeout_seconds.min(1e9));
-    allowed.unwrap_or_default().max(2 * KEEPALIVE)
+/// How long a peer may be silent before its connection is given up.
+#[derive(Clone, Copy, Debug)]
+pub enum Silence {
+    Usual,
+    /// A connection must outlast the silence that its worker is allowed.
+    AtLeast {
+        seconds: f64,
+    },
+    /// Something else watches over the connection.
+    Any,
+}
+
+impl Silence {
+    /// How long a ping may go unanswered.
+    pub fn ping_timeout(self) -> Duration {
+        const YEARS: f64 = 1e9;
+        let seconds = match self {
+            Silence::Usual => 0.0,
+            Silence::AtLeast { seconds } => seconds.min(YEARS),
+            Silence::Any => YEARS,
+        };
+        Duration::try_from_secs_f64(seconds).unwrap_or_default().max(2 * KEEPALIVE)
+    }
 }
 
 /// A channel that shows the token with every call.
@@ -70,23 +89,23 @@ impl Dialer {
 
     /// Opens a new connection. If TLS is why it cannot, the error is a [`Fault`].
     pub async fn connect(&self) -> Result<Connection> {
-        self.connect_outlasting(0.0).await
+        self.connect_outlasting(Silence::Usual).await
     }
 
     /// The same for a caller that tries again: any failure is a transient status.
     pub async fn reconnect(&self) -> Result<Connection, Status> {
-        self.reconnect_outlasting(0.0).await
+        self.reconnect_outlasting(Silence::Usual).await
     }
 
-    /// The same, for a connection that is kept through this many seconds of silence.
-    pub async fn reconnect_outlasting(&self, silence: f64) -> Result<Connection, Status> {
+    /// The same, for a connection that is kept through that much silence.
+    pub async fn reconnect_outlasting(&self, silence: Silence) -> Result<Connection, Status> {
         let connection = self.connect_outlasting(silence).await;
         connection.map_err(|error| Status::unavailable(format!("{error:#}")))
     }
 
-    async fn connect_outlasting(&self, silence: f64) -> Result<Connection> {
+    async fn connect_outlasting(&self, silence: Silence) -> Result<Connection> {
         let address = self.address()?;
-        let endpoint = self.endpoint(&address)?.keep_alive_timeout(ping_timeout(silence));
+        let endpoint = self.endpoint(&address)?.keep_alive_timeout(silence.ping_timeout());
         // The endpoint's own timeout does not cover name look-up and handshakes.
         let cause = match timeout(2 * CONNECT_TIMEOUT, endpoint.connect()).await {
             Ok(Ok(channel)) => {

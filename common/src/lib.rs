@@ -5,25 +5,28 @@
 #![doc(hidden)]
 
 pub mod attachment;
+pub mod catalog;
 pub mod chunk;
 pub mod connect;
 pub mod disk;
 mod log_queue;
 pub mod logging;
 pub mod memory;
-pub mod outline;
 mod probe;
+pub mod problem;
 pub mod report;
 pub mod row;
-pub mod sites;
+pub mod site_list;
 pub mod sizes;
 pub mod span;
 pub mod spec;
 pub mod text;
 pub mod tls;
 pub mod token;
+mod wrong_call;
 
 pub use ntown_proto::v1 as pb;
+pub use wrong_call::{WrongCall, wrong_call};
 
 /// Changes only when older workers could no longer do tasks correctly.
 pub const PROTOCOL: u32 = 2;

@@ -35,7 +35,8 @@ pub fn never_block() -> io::Result<()> {
     QUEUE.get_or_init(|| queue);
     // The usual hook would wait for the pipe, with the locks of the panicking thread held.
     std::panic::set_hook(Box::new(|panic| {
-        let (thread, trace) = (std::thread::current(), Backtrace::capture());
+        let thread = std::thread::current();
+        let trace = Backtrace::capture();
         write_line(format_args!("thread '{}' {panic}", thread.name().unwrap_or("<unnamed>")));
         if trace.status() == BacktraceStatus::Captured {
             write_line(trace);

@@ -6,7 +6,7 @@ use ntown_solver::Objective;
 use ntown_solver::engine::{Leaders, Outlook, Solution};
 
 use crate::pb;
-use crate::spec::{RunSpec, objective_from_pb, objective_to_pb};
+use crate::spec::{LoadedSpec, objective_from_pb, objective_to_pb};
 use crate::text::printable;
 
 /// The least tripled cost known for each objective.
@@ -23,8 +23,9 @@ pub fn solutions_to_pb(leaders: &Leaders) -> impl Iterator<Item = pb::Town> + '_
 }
 
 /// Reads a solution that `spec` asks for, and that has the cost which it claims.
-pub fn solution_from_pb(claim: &pb::Town, spec: &RunSpec) -> Result<Solution> {
-    let solution = spec.problem().appraise(objective_from_pb(claim.objective)?, &claim.outline)?;
+pub fn solution_from_pb(claim: &pb::Town, spec: &LoadedSpec) -> Result<Solution> {
+    let solution =
+        spec.instance.appraiser().appraise(objective_from_pb(claim.objective)?, &claim.outline)?;
     let Solution { n, objective, cost_x3, .. } = solution;
     ensure!(spec.wants(n, objective), "a {objective} of size {n} was not asked for");
     ensure!(
@@ -81,7 +82,8 @@ impl RunningCheck {
     }
 
     pub fn trailer(&self, states: u64, seconds: f64) -> pb::Trailer {
-        let (items, checksum) = (self.items, self.hasher.clone().finalize());
+        let items = self.items;
+        let checksum = self.hasher.clone().finalize();
         pb::Trailer { items, checksum, states, seconds, ..Default::default() }
     }
 

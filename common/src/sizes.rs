@@ -30,7 +30,8 @@ impl Sizes {
             touches
         });
         let sizes = Sizes(spans);
-        let (count, ranges) = (sizes.count(), sizes.0.len());
+        let count = sizes.count();
+        let ranges = sizes.0.len();
         ensure!(
             count <= MAX_SIZES,
             "{} sizes are too many: one run takes at most {}. Give a shorter range",
@@ -140,7 +141,8 @@ fn check_commas(item: &str) -> Result<()> {
     if groups().next().is_none() || !groups().all(is_thousand) {
         return Ok(());
     }
-    let (joined, several) = (printable(&item.replace(',', "")), printable(&item.replace(',', " ")));
+    let joined = printable(&item.replace(',', ""));
+    let several = printable(&item.replace(',', " "));
     if groups().any(|group| group.starts_with('0')) {
         bail!("write thousands without commas: {joined}");
     }
@@ -174,7 +176,8 @@ pub fn parse_span(text: &str) -> Result<Span> {
 fn value_of_sum(text: &str) -> Option<u64> {
     let (power, term) =
         text.rsplit_once(['+', '-']).filter(|it| it.0.contains(['^', '*', 'e', 'E']))?;
-    let (base, term) = (parse_number(power).ok()?, term.parse().ok()?);
+    let base = parse_number(power).ok()?;
+    let term = term.parse().ok()?;
     let value = if text[power.len()..].starts_with('+') {
         base.checked_add(term)
     } else {

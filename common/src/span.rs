@@ -20,7 +20,8 @@ impl Span {
 
     /// What is left of this span without `taken`, which are disjoint and ascend.
     pub fn without(self, taken: impl IntoIterator<Item = Span>) -> Vec<Span> {
-        let (mut gaps, mut next) = (Vec::new(), Some(self.first));
+        let mut gaps = Vec::new();
+        let mut next = Some(self.first);
         for span in taken {
             let Some(first) = next else { break };
             if span.first > first && first <= self.last {

@@ -1,56 +1,168 @@
-//! What a run solves, checked once and converted to and from its protobuf form.
+//! What a run solves: a problem, sizes, objectives and a method.
+//!
+//! A [`RunSpec`] is checked once, and is enough to schedule a run and describe it. To solve it or
+//! read its results takes a [`LoadedSpec`], which adds the problem's instance.
 
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
-use ntown_solver::engine::{
-    Appraiser, Forecast, Implementation, Plane, Profile, SiteBranchForecast, SiteDpForecast, Space,
-    SpaceBranch,
-};
+use ntown_solver::engine::{Forecast, Goal, Implementation};
 use ntown_solver::{Method, Objective};
 
-use crate::outline::Outline;
+use crate::attachment::{Attachment, Digest};
 use crate::pb;
-use crate::sites::Sites;
+use crate::problem::{Instance, Problem};
 use crate::sizes::Sizes;
-use crate::text::{grouped, printable};
+use crate::span::Span;
+use crate::text::printable;
 
-/// Where the points may lie.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Domain {
-    Plane,
-    Space,
-    Sites(Arc<Sites>),
+/// Sizes that the method takes, and at least one objective.
+#[derive(Clone, Debug)]
+pub struct RunSpec {
+    pub problem: Arc<dyn Problem>,
+    pub sizes: Sizes,
+    /// Town before city.
+    pub objectives: Vec<Objective>,
+    pub method: Method,
+    /// A spec on the wire that says only what the problem is.
+    mark: pb::RunSpec,
 }
 
-impl Domain {
-    /// The whole grid.
-    pub fn with_dimensions(dimensions: u32) -> Result<Domain> {
-        match dimensions {
-            2 => Ok(Domain::Plane),
-            3 => Ok(Domain::Space),
-            _ => bail!("there are towns in 2 and 3 dimensions, not {dimensions}"),
+impl RunSpec {
+    /// No objective means town.
+    pub fn new(
+        problem: Arc<dyn Problem>,
+        sizes: Sizes,
+        wanted: &[Objective],
+        method: Method,
+    ) -> Result<RunSpec> {
+        problem.check(sizes.largest(), wanted, method)?;
+        let wanted = if wanted.is_empty() { &[Objective::Town] } else { wanted };
+        let objectives =
+            Objective::ALL.into_iter().filter(|objective| wanted.contains(objective)).collect();
+        Ok(RunSpec { mark: mark_of(&*problem), problem, sizes, objectives, method })
+    }
+
+    /// Opens its problem.
+    pub fn load(self, attachment: Option<Attachment>) -> Result<LoadedSpec> {
+        Ok(LoadedSpec { instance: self.problem.open(attachment)?, spec: self })
+    }
+
+    pub fn to_pb(&self) -> pb::RunSpec {
+        self.to_pb_within(Span::ALL)
+    }
+
+    /// The spec of just the sizes in `window`.
+    pub fn to_pb_within(&self, window: Span) -> pb::RunSpec {
+        let range = |Span { first, last }| pb::SizeRange { first, last };
+        pb::RunSpec {
+            sizes: self.sizes.within(window).map(range).collect(),
+            objectives: self.objectives.iter().copied().map(objective_to_pb).collect(),
+            method: self.method.name().into(),
+            ..self.mark.clone()
         }
     }
 
-    pub fn dimensions(&self) -> u32 {
-        match self {
-            Domain::Plane => 2,
-            Domain::Space => 3,
-            Domain::Sites(sites) => sites.dimensions(),
+    /// A submission that no coordinator can take for another problem. The first release knew no
+    /// marks, and does not see `extended_spec`.
+    pub fn to_request(&self) -> pb::SubmitRequest {
+        let spec = Some(self.to_pb());
+        match self.mark == pb::RunSpec::default() {
+            true => pb::SubmitRequest { spec, ..Default::default() },
+            false => pb::SubmitRequest { extended_spec: spec, ..Default::default() },
         }
     }
 
-    /// Coordinates and costs count units of 10^-decimals.
-    pub fn decimals(&self) -> u32 {
-        self.sites().map_or(0, |sites| sites.info.decimals)
+    pub fn forecast(&self) -> &dyn Forecast {
+        self.problem.forecast(self.method)
     }
 
-    pub fn sites(&self) -> Option<&Arc<Sites>> {
-        if let Domain::Sites(sites) = self { Some(sites) } else { None }
+    pub fn attachment(&self) -> Option<&Digest> {
+        attachment_of(&self.mark)
     }
+
+    /// Whether a size has the same answer in both runs.
+    pub fn has_problem_of(&self, other: &RunSpec) -> bool {
+        match self.attachment() {
+            // A digest covers the rest of its mark, of which an older coordinator sends less.
+            Some(digest) => other.attachment() == Some(digest),
+            None => self.mark == other.mark,
+        }
+    }
+
+    /// Whether the run asks for this result.
+    pub fn wants(&self, n: u64, objective: Objective) -> bool {
+        self.sizes.contains(n) && self.objectives.contains(&objective)
+    }
+
+    /// How many results it has among the sizes in `window`.
+    pub fn results_within(&self, window: Span) -> u64 {
+        self.sizes.count_within(window) * self.objectives.len() as u64
+    }
+
+    pub fn goal(&self) -> Goal {
+        Goal::new(self.sizes.iter().collect(), self.objectives.clone())
+    }
+}
+
+impl PartialEq for RunSpec {
+    fn eq(&self, other: &RunSpec) -> bool {
+        self.has_problem_of(other)
+            && self.sizes == other.sizes
+            && self.objectives == other.objectives
+            && self.method == other.method
+    }
+}
+
+impl Eq for RunSpec {}
+
+impl fmt::Display for RunSpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({}, {})", self.sizes, self.problem.name(&self.objectives), self.method)
+    }
+}
+
+/// A spec with the instance of its problem.
+#[derive(Clone, Debug)]
+pub struct LoadedSpec {
+    pub spec: RunSpec,
+    pub instance: Arc<dyn Instance>,
+}
+
+impl LoadedSpec {
+    pub fn new(
+        instance: Arc<dyn Instance>,
+        sizes: Sizes,
+        wanted: &[Objective],
+        method: Method,
+    ) -> Result<LoadedSpec> {
+        Ok(LoadedSpec { spec: RunSpec::new(instance.problem(), sizes, wanted, method)?, instance })
+    }
+
+    pub fn implementation(&self) -> &dyn Implementation {
+        self.instance.implementation(self.method)
+    }
+}
+
+impl Deref for LoadedSpec {
+    type Target = RunSpec;
+
+    fn deref(&self) -> &RunSpec {
+        &self.spec
+    }
+}
+
+pub fn mark_of(problem: &dyn Problem) -> pb::RunSpec {
+    let mut mark = pb::RunSpec::default();
+    problem.mark(&mut mark);
+    mark
+}
+
+/// The attachment that a spec on the wire names.
+pub fn attachment_of(spec: &pb::RunSpec) -> Option<&Digest> {
+    spec.sites.as_ref().map(|sites| &sites.digest)
 }
 
 pub fn dimensions_of(spec: &pb::RunSpec) -> u32 {
@@ -60,98 +172,6 @@ pub fn dimensions_of(spec: &pb::RunSpec) -> u32 {
 /// `town`, `city` or `both`.
 pub fn objectives_name(objectives: &[Objective]) -> &'static str {
     if let [only] = objectives { only.name() } else { "both" }
-}
-
-/// An outline with its domain: all that is needed to solve a run and read its results.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct RunSpec {
-    pub outline: Outline,
-    pub domain: Domain,
-}
-
-impl Deref for RunSpec {
-    type Target = Outline;
-
-    fn deref(&self) -> &Outline {
-        &self.outline
-    }
-}
-
-impl RunSpec {
-    /// A run in the plane.
-    pub fn new(sizes: Sizes, wanted: &[Objective], method: Method) -> Result<RunSpec> {
-        RunSpec::in_domain(Domain::Plane, sizes, wanted, method)
-    }
-
-    /// No objective means town.
-    pub fn in_domain(
-        domain: Domain,
-        sizes: Sizes,
-        wanted: &[Objective],
-        method: Method,
-    ) -> Result<RunSpec> {
-        let sites = domain.sites().map(|sites| &sites.info);
-        let outline = Outline::new(sizes, wanted, method, domain.dimensions(), sites)?;
-        Ok(RunSpec { outline, domain })
-    }
-
-    /// `sites` are those that the outline names, if it names any.
-    pub fn of(outline: Outline, sites: Option<Arc<Sites>>) -> Result<RunSpec> {
-        let are_named = outline.attachment() == sites.as_ref().map(|sites| &sites.info.digest);
-        anyhow::ensure!(are_named, "the run's sites are missing");
-        let domain = match sites {
-            Some(sites) => Domain::Sites(sites),
-            None => Domain::with_dimensions(dimensions_of(&outline.to_pb()))?,
-        };
-        Ok(RunSpec { outline, domain })
-    }
-
-    /// For a spec that names no sites.
-    pub fn from_pb(spec: Option<&pb::RunSpec>) -> Result<RunSpec> {
-        RunSpec::of(Outline::of(spec.context("the run's spec is missing")?)?, None)
-    }
-
-    /// A submission that no coordinator can take for another problem.
-    pub fn to_request(&self) -> pb::SubmitRequest {
-        match self.domain {
-            Domain::Plane => pb::SubmitRequest { spec: Some(self.to_pb()), ..Default::default() },
-            _ => pb::SubmitRequest { extended_spec: Some(self.to_pb()), ..Default::default() },
-        }
-    }
-
-    /// What checks and costs the run's solutions.
-    pub fn problem(&self) -> &dyn Appraiser {
-        match &self.domain {
-            Domain::Sites(sites) => &*sites.set,
-            Domain::Plane => &Plane,
-            Domain::Space => &Space,
-        }
-    }
-
-    pub fn implementation(&self) -> &dyn Implementation {
-        match &self.domain {
-            Domain::Sites(sites) if self.method == Method::Dp => sites.dp(),
-            Domain::Sites(sites) => sites.branch(),
-            Domain::Plane => self.method.implementation(),
-            Domain::Space => &SpaceBranch::TUNED,
-        }
-    }
-}
-
-impl fmt::Display for RunSpec {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.outline.fmt(f)
-    }
-}
-
-/// Like `city`, `town in space` or `of 746 sites`.
-pub fn problem_name(spec: &pb::RunSpec, objectives: &[Objective]) -> String {
-    match &spec.sites {
-        Some(sites) => format!("of {} sites", grouped(sites.count)),
-        None if spec.dimensions == 3 => "town in space".into(),
-        None => objectives_name(objectives).into(),
-    }
 }
 
 /// The spec of a submission, from whichever field it belongs in.
@@ -165,13 +185,6 @@ pub fn submitted_spec(request: &pb::SubmitRequest) -> Result<pb::RunSpec> {
     }
 }
 
-/// Every implementation of this build.
-pub fn profiles() -> impl Iterator<Item = Profile> {
-    let others =
-        [SpaceBranch::TUNED.profile(), SiteBranchForecast::PROFILE, SiteDpForecast::PROFILE];
-    Method::ALL.iter().map(|method| method.implementation().forecast().profile()).chain(others)
-}
-
 pub fn method_named(name: &str) -> Result<Method> {
     Method::ALL.iter().copied().find(|method| method.name() == name).with_context(|| {
         let known: Vec<_> = Method::ALL.iter().map(|method| method.name()).collect();
@@ -179,7 +192,7 @@ pub fn method_named(name: &str) -> Result<Method> {
     })
 }
 
-pub(crate) fn objective_to_pb(objective: Objective) -> i32 {
+pub fn objective_to_pb(objective: Objective) -> i32 {
     match objective {
         Objective::Town => pb::Objective::Town.into(),
         Objective::City => pb::Objective::City.into(),

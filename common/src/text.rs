@@ -32,7 +32,8 @@ pub fn grouped(number: u64) -> String {
 pub fn decimal(units: i128, decimals: u32) -> String {
     let digits = format!("{:01$}", units.unsigned_abs(), decimals as usize + 1);
     let (whole, fraction) = digits.split_at(digits.len() - decimals as usize);
-    let (sign, fraction) = (if units < 0 { "-" } else { "" }, fraction.trim_end_matches('0'));
+    let sign = if units < 0 { "-" } else { "" };
+    let fraction = fraction.trim_end_matches('0');
     format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
 }
 
@@ -65,7 +66,8 @@ pub fn bytes(count: u64) -> String {
 fn scaled(mut number: f64, step: f64, units: [&str; 5]) -> String {
     let mut unit = 0;
     while number >= step && unit + 1 < units.len() {
-        (number, unit) = (number / step, unit + 1);
+        number = number / step;
+        unit = unit + 1;
     }
     format!("{number:.*}{}", usize::from(unit > 0 && number < 100.0), units[unit])
 }

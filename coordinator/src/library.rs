@@ -1,28 +1,28 @@
-//! Gives runs their attachments: it takes them in, stores them, and opens them when they are needed.
+//! Gives runs their instances: it takes attachments in, stores them, and opens them when needed.
 
-use std::io::{self, ErrorKind, Write};
+use std::collections::HashMap;
+use std::io::{self, ErrorKind};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use ntown_common::attachment::Digest;
-use ntown_common::outline::Outline;
-use ntown_common::pb;
-use ntown_common::sites::Sites;
-use ntown_common::spec::RunSpec;
+use ntown_common::problem::{Instance, Problem};
+use ntown_common::spec::{LoadedSpec, RunSpec, attachment_of, mark_of};
 
 use crate::scheduler::Refusal;
 use crate::shelf::Shelf;
-use crate::store::{Attachments, Claim, Draft};
+use crate::store::{Arrival, Attachments, Claim};
 
 pub(crate) enum Library {
     /// In the data folder, and for a while in memory.
     Stored { files: Arc<Attachments>, shelf: Shelf },
     /// Without a data folder, all stay in memory.
-    Held(Mutex<Vec<Arc<Sites>>>),
+    Held(Mutex<HashMap<Digest, Arc<dyn Instance>>>),
 }
 
-/// Sites that are ready for a run to name them.
+/// An attachment that is ready for a run to name it.
 pub struct Deposit {
-    pub(crate) info: pb::SitesInfo,
+    /// With all that the attachment has shown of it.
+    pub(crate) problem: Arc<dyn Problem>,
     _claim: Option<Claim>,
 }
 
@@ -34,22 +34,27 @@ impl Library {
         }
     }
 
-    /// Takes sites that this process holds already.
-    pub(crate) fn deposit(&self, sites: &Arc<Sites>) -> Result<Deposit, Refusal> {
-        let info = sites.info.clone();
-        match self {
+    /// Takes the attachment of an instance that this process holds, if it has one.
+    pub(crate) fn deposit(&self, spec: &LoadedSpec) -> Result<Option<Deposit>, Refusal> {
+        let instance = &spec.instance;
+        let Some((digest, attachment)) = spec.attachment().zip(instance.attachment()) else {
+            return Ok(None);
+        };
+        let claim = match self {
             Library::Held(all) => {
-                all.lock().unwrap_or_else(PoisonError::into_inner).push(sites.clone());
-                Ok(Deposit { info, _claim: None })
+                let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
+                all.insert(digest.clone(), instance.clone());
+                None
             }
             Library::Stored { shelf, .. } => {
-                let mut draft = self.draft(&info.digest)?;
-                io::copy(&mut sites.attachment().reader(), &mut draft).map_err(cannot_store)?;
-                let claim = draft.keep(&info.digest).map_err(cannot_store)?;
-                shelf.admit(sites.bytes(), || Ok::<_, Refusal>(sites.clone()))?;
-                Ok(Deposit { info, _claim: Some(claim) })
+                let mut arrival = self.expect(digest)?;
+                io::copy(&mut attachment.reader(), &mut arrival).map_err(cannot_store)?;
+                let claim = arrival.keep(digest).map_err(cannot_store)?;
+                shelf.admit(instance.bytes(), || Ok::<_, Refusal>(instance.clone()))?;
+                Some(claim)
             }
-        }
+        };
+        Ok(Some(Deposit { problem: instance.problem(), _claim: claim }))
     }
 
     fn stored(&self) -> Result<(&Arc<Attachments>, &Shelf), Refusal> {
@@ -59,70 +64,41 @@ impl Library {
         }
     }
 
-    /// Starts an upload that is likely to have the `expected` digest.
-    pub(crate) fn draft(&self, expected: &Digest) -> Result<Draft, Refusal> {
-        self.stored()?.0.draft(expected).map_err(cannot_store)
+    /// Starts an upload that is likely to have this digest.
+    pub(crate) fn expect(&self, digest: &Digest) -> Result<Arrival, Refusal> {
+        self.stored()?.0.expect(digest).map_err(cannot_store)
     }
 
-    /// Rewrites an upload whose sites did not come in order.
-    pub(crate) fn sort(&self, mut arrived: Draft, spec: &pb::RunSpec) -> Result<Draft, Refusal> {
-        let expected = spec.sites.as_ref().map(|info| info.digest.clone()).unwrap_or_default();
-        let mut sorted = self.draft(&expected)?;
-        let arrived = arrived.written().map_err(cannot_store)?;
-        Sites::sort(&arrived, spec, &mut sorted as &mut dyn Write).map_err(blame)?;
-        Ok(sorted)
-    }
-
-    /// Checks an upload against its spec, and stores it.
-    pub(crate) fn accept(&self, mut draft: Draft, spec: &pb::RunSpec) -> Result<Deposit, Refusal> {
+    /// Checks an upload against the problem that was announced, and stores it.
+    pub(crate) fn accept(
+        &self,
+        mut arrival: Arrival,
+        announced: &dyn Problem,
+    ) -> Result<Deposit, Refusal> {
         let shelf = self.stored()?.1;
-        let written = draft.written().map_err(cannot_store)?;
-        let count = spec.sites.as_ref().map_or(0, |info| info.count);
-        let bytes = count.saturating_mul(ntown_common::sites::BYTES_PER_SITE);
-        let sites = shelf.admit(bytes, || Sites::open(written, spec)).map_err(blame)?;
-        let claim = draft.keep(&sites.info.digest).map_err(cannot_store)?;
-        Ok(Deposit { info: sites.info.clone(), _claim: Some(claim) })
+        let written = arrival.written().map_err(cannot_store)?;
+        let open = || announced.open(Some(written));
+        let problem = shelf.admit(announced.bytes_when_open(), open).map_err(blame)?.problem();
+        let keep = |digest| arrival.keep(digest).map_err(cannot_store);
+        let mark = mark_of(&*problem);
+        let claim = attachment_of(&mark).map(keep).transpose()?;
+        Ok(Deposit { problem, _claim: claim })
     }
 
-    /// Joins an outline with its attachment. It may block on the disk. A file that is damaged or
-    /// missing gives [`ErrorKind::InvalidData`].
-    pub(crate) fn open(&self, outline: &Outline) -> io::Result<RunSpec> {
-        let sites = outline.attachment().map(|digest| self.sites(digest, outline)).transpose()?;
-        RunSpec::of(outline.clone(), sites).map_err(io::Error::other)
-    }
-
-    fn sites(&self, digest: &Digest, outline: &Outline) -> io::Result<Arc<Sites>> {
-        let (files, shelf) = match self {
-            Library::Stored { files, shelf } => (files, shelf),
-            Library::Held(all) => {
+    /// Joins a spec with its instance. It may block on the disk. A file that is damaged or missing
+    /// gives [`ErrorKind::InvalidData`].
+    pub(crate) fn load(&self, spec: &RunSpec) -> io::Result<LoadedSpec> {
+        let instance = match (spec.attachment(), self) {
+            (None, _) => spec.problem.open(None).map_err(io::Error::other)?,
+            (Some(digest), Library::Stored { files, shelf }) => {
+                open_stored(files, shelf, digest, &*spec.problem)?
+            }
+            (Some(digest), Library::Held(all)) => {
                 let all = all.lock().unwrap_or_else(PoisonError::into_inner);
-                let held = all.iter().find(|sites| sites.info.digest == *digest);
-                return held.cloned().ok_or_else(|| ErrorKind::NotFound.into());
+                all.get(digest).cloned().ok_or(ErrorKind::NotFound)?
             }
         };
-        if let Some(sites) = shelf.find(digest) {
-            return Ok(sites);
-        }
-        let damaged = |cause: &dyn std::fmt::Display| {
-            let file = files.path(digest);
-            let advice = "Submitting the same sites again mends it";
-            let message = format!("{} is damaged ({cause}). {advice}", file.display());
-            io::Error::new(ErrorKind::InvalidData, message)
-        };
-        shelf.admit(outline.bytes_when_open(), || {
-            // Another caller may have opened it while this one waited.
-            if let Some(sites) = shelf.find(digest) {
-                return Ok(sites);
-            }
-            let attachment = files.get(digest).map_err(|error| match error.kind() {
-                ErrorKind::NotFound => damaged(&"it is missing"),
-                _ => io::Error::new(
-                    ErrorKind::ResourceBusy,
-                    format!("cannot open {}: {error}", files.path(digest).display()),
-                ),
-            })?;
-            Sites::open(attachment, &outline.to_pb()).map_err(|error| damaged(&error))
-        })
+        Ok(LoadedSpec { spec: spec.clone(), instance })
     }
 
     pub(crate) fn tidy(&self) {
@@ -132,11 +108,42 @@ impl Library {
     }
 }
 
+fn open_stored(
+    files: &Attachments,
+    shelf: &Shelf,
+    digest: &Digest,
+    problem: &dyn Problem,
+) -> io::Result<Arc<dyn Instance>> {
+    if let Some(instance) = shelf.find(digest) {
+        return Ok(instance);
+    }
+    let path = files.path(digest);
+    let damaged = |cause: &dyn std::fmt::Display| {
+        let advice = "Submitting the same sites again mends it";
+        let message = format!("{} is damaged ({cause}). {advice}", path.display());
+        io::Error::new(ErrorKind::InvalidData, message)
+    };
+    shelf.admit(problem.bytes_when_open(), || {
+        // Another caller may have opened it while this one waited.
+        if let Some(instance) = shelf.find(digest) {
+            return Ok(instance);
+        }
+        let attachment = files.get(digest).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => damaged(&"it is missing"),
+            _ => io::Error::new(
+                ErrorKind::ResourceBusy,
+                format!("cannot open {}: {error}", path.display()),
+            ),
+        })?;
+        problem.open(Some(attachment)).map_err(|error| damaged(&error))
+    })
+}
+
 pub(crate) fn cannot_store(error: io::Error) -> Refusal {
     Refusal::Store(format!("the coordinator cannot store the sites: {error}"))
 }
 
 /// An error of input or output is the store's, and any other is the upload's.
-fn blame(error: anyhow::Error) -> Refusal {
+pub(crate) fn blame(error: anyhow::Error) -> Refusal {
     error.downcast().map_or_else(|error| Refusal::Invalid(format!("{error:#}")), cannot_store)
 }

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use ntown_common::attachment::Digest;
 use ntown_common::pb;
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::{LoadedSpec, attachment_of};
 use ntown_solver::engine::{Leaders, Outlook};
 use prost::Message;
 
@@ -18,7 +18,7 @@ pub type RunId = u64;
 pub type WorkerId = u64;
 pub type LeaseId = u64;
 pub type ParcelId = u64;
-/// Names a file of chunks. Never 0.
+/// Names a file of chunks.
 pub type PackId = u64;
 
 /// What never changes about a run.
@@ -35,11 +35,23 @@ pub struct RunHeader {
     /// Opening a store moves them to a file.
     #[prost(bytes = "bytes", tag = "5")]
     pub sites_of_format_3: Bytes,
+    /// Stores before format 4 lack it. [`crate::layout::load`] fills it in.
+    #[prost(enumeration = "Purpose", optional, tag = "6")]
+    pub purpose: Option<i32>,
+}
+
+/// Why a run was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, prost::Enumeration)]
+pub enum Purpose {
+    /// It may take what other runs have settled.
+    Results = 0,
+    /// It checks another run, and so takes nothing.
+    Verification = 1,
 }
 
 impl RunHeader {
     pub fn attachment(&self) -> Option<&Digest> {
-        self.spec.sites.as_ref().map(|sites| &sites.digest)
+        attachment_of(&self.spec)
     }
 }
 
@@ -67,15 +79,15 @@ pub struct RunStatus {
     pub pause_at: Option<f64>,
 }
 
-/// Where some bytes are: in `inline` if `pack` is 0, and otherwise in that pack.
+/// Where some bytes are: in a pack, or else `inline`.
 #[derive(Clone, PartialEq, Message)]
 pub struct Place {
     #[prost(uint64, tag = "1")]
     pub length: u64,
     #[prost(fixed32, tag = "2")]
     pub checksum: u32,
-    #[prost(uint64, tag = "3")]
-    pub pack: PackId,
+    #[prost(uint64, optional, tag = "3")]
+    pub pack: Option<PackId>,
     #[prost(uint64, tag = "4")]
     pub offset: u64,
     #[prost(bytes = "bytes", tag = "5")]
@@ -87,7 +99,7 @@ impl Place {
         Place {
             length: bytes.len() as u64,
             checksum: crc32fast::hash(&bytes),
-            pack: 0,
+            pack: None,
             offset: 0,
             inline: bytes,
         }
@@ -141,7 +153,8 @@ pub struct ParcelRef {
 impl ParcelRef {
     /// The scheduler gives it its id and stage.
     pub fn new(Outlook { bound_x3, boxes }: Outlook, pieces: Vec<Place>) -> ParcelRef {
-        let (bound_high, bound_low) = ((bound_x3 >> 64) as u64, bound_x3 as u64);
+        let bound_high = (bound_x3 >> 64) as u64;
+        let bound_low = bound_x3 as u64;
         ParcelRef { bound_high, bound_low, boxes, pieces, ..Default::default() }
     }
 
@@ -151,7 +164,7 @@ impl ParcelRef {
     }
 
     pub fn packs(&self) -> impl Iterator<Item = PackId> {
-        self.pieces.iter().map(|piece| piece.pack).filter(|&pack| pack != 0)
+        self.pieces.iter().filter_map(|piece| piece.pack)
     }
 }
 
@@ -247,7 +260,7 @@ impl Recovered {
     /// mended, so its costs are taken as stored. They were checked before, and are again when read.
     pub fn appraise(
         &mut self,
-        open: impl Fn(&RunHeader) -> anyhow::Result<Option<RunSpec>>,
+        open: impl Fn(&RunHeader) -> anyhow::Result<Option<LoadedSpec>>,
     ) -> anyhow::Result<()> {
         for run in self.runs.values_mut().filter(|run| !run.parts.is_empty()) {
             let spec = open(&run.header)?;
@@ -272,5 +285,5 @@ impl Recovered {
 pub(crate) fn packs_of<'a>(
     chunks: impl IntoIterator<Item = &'a ChunkRef>,
 ) -> impl Iterator<Item = PackId> {
-    chunks.into_iter().map(|chunk| chunk.place.pack).filter(|&pack| pack != 0)
+    chunks.into_iter().filter_map(|chunk| chunk.place.pack)
 }

@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use ntown_common::attachment::Digest;
-use ntown_common::sites::Sites;
+use ntown_common::problem::Instance;
+use ntown_common::spec::{attachment_of, mark_of};
 
 /// An attachment that is unused for this long leaves memory.
 const LONGEST_UNUSED: Duration = Duration::from_secs(20);
@@ -24,9 +25,9 @@ pub(crate) struct Shelf {
 }
 
 struct Entry {
-    kept: Option<Arc<Sites>>,
+    kept: Option<Arc<dyn Instance>>,
     /// Finds it for as long as anyone uses it.
-    used: Weak<Sites>,
+    used: Weak<dyn Instance>,
     used_at: Instant,
 }
 
@@ -39,7 +40,7 @@ impl Shelf {
         self.entries.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn find(&self, digest: &Digest) -> Option<Arc<Sites>> {
+    pub(crate) fn find(&self, digest: &Digest) -> Option<Arc<dyn Instance>> {
         let mut entries = self.entries();
         let entry = entries.get_mut(digest)?;
         entry.used_at = Instant::now();
@@ -51,18 +52,17 @@ impl Shelf {
     pub(crate) fn admit<E>(
         &self,
         bytes: u64,
-        open: impl FnOnce() -> Result<Arc<Sites>, E>,
-    ) -> Result<Arc<Sites>, E> {
+        open: impl FnOnce() -> Result<Arc<dyn Instance>, E>,
+    ) -> Result<Arc<dyn Instance>, E> {
         let _turn = self.opening.lock().unwrap_or_else(PoisonError::into_inner);
         self.make_room(bytes);
-        let sites = open()?;
-        let entry = Entry {
-            kept: Some(sites.clone()),
-            used: Arc::downgrade(&sites),
-            used_at: Instant::now(),
-        };
-        self.entries().insert(sites.info.digest.clone(), entry);
-        Ok(sites)
+        let instance = open()?;
+        if let Some(digest) = attachment_of(&mark_of(&*instance.problem())) {
+            let kept = Some(instance.clone());
+            let entry = Entry { kept, used: Arc::downgrade(&instance), used_at: Instant::now() };
+            self.entries().insert(digest.clone(), entry);
+        }
+        Ok(instance)
     }
 
     fn make_room(&self, bytes: u64) {
@@ -71,7 +71,7 @@ impl Shelf {
         kept.sort_by_key(|entry| std::cmp::Reverse(entry.used_at));
         let mut total = bytes;
         for (count, entry) in (1..).zip(kept) {
-            total += entry.kept.as_ref().map_or(0, |sites| sites.bytes());
+            total += entry.kept.as_ref().map_or(0, |instance| instance.bytes());
             if total > self.budget || count >= MOST_KEPT {
                 entry.kept = None;
             }
@@ -92,16 +92,23 @@ impl Shelf {
 #[cfg(test)]
 mod tests {
     use ntown_common::pb;
+    use ntown_common::site_list::GivenSites;
 
     use super::*;
 
     #[test]
     fn the_one_used_longest_ago_goes_when_the_budget_is_full() {
-        let sites =
-            |x| Sites::new(vec![pb::Site { x, ..Default::default() }], 2, &Default::default());
-        let bytes = sites(1).unwrap().bytes();
+        let sites = |x| {
+            GivenSites::new(vec![pb::Site { x, ..Default::default() }], 2, &Default::default())
+                .unwrap()
+        };
+        let instance = |x| sites(x) as Arc<dyn Instance>;
+        let bytes = instance(1).bytes();
         let shelf = Shelf::new(2 * bytes);
-        let admit = |x| shelf.admit(bytes, || sites(x)).unwrap().info.digest.clone();
+        let admit = |x| {
+            shelf.admit(bytes, || Ok::<_, ()>(instance(x))).unwrap();
+            sites(x).info.digest.clone()
+        };
         let first = admit(1);
         let second = admit(2);
         shelf.find(&first).unwrap();

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use ntown_common::chunk;
-use ntown_common::outline::Outline;
 use ntown_common::pb::{self, ParcelRole};
 use ntown_common::report::{RunningCheck, outlook_from_pb, solution_from_pb};
+use ntown_common::spec::LoadedSpec;
 use ntown_common::spec::RunSpec;
 
 use crate::Engine;
@@ -52,7 +52,7 @@ impl Intake {
     pub fn take(
         &mut self,
         part: &pb::ReportPart,
-        open: impl FnOnce(&Outline) -> Result<RunSpec>,
+        open: impl FnOnce(&RunSpec) -> Result<LoadedSpec>,
         mut keep: impl FnMut(&[u8]) -> Result<Place>,
     ) -> Result<Option<Report>> {
         let Assignment { spec, sizes, pack } = &self.assignment;
@@ -61,7 +61,9 @@ impl Intake {
         ensure!(pack.is_some() || !has_bulk, "this task has no successors");
         for data in &part.chunks {
             let chunk::Header { keys, states } = chunk::inspect(data)?;
-            let (first_key, last_key, place) = (keys.first, keys.last, keep(data)?);
+            let first_key = keys.first;
+            let last_key = keys.last;
+            let place = keep(data)?;
             self.report.chunks.push(ChunkRef { first_key, last_key, states, place });
         }
         for piece in &part.pieces {
@@ -118,11 +120,12 @@ impl Upload {
 
     /// Takes a part, and says whether it was the last. It may block on the disk.
     pub fn push(&mut self, part: &pb::ReportPart) -> Result<bool, Rejection> {
-        let (engine, lease) = (&self.engine, self.lease);
+        let engine = &self.engine;
+        let lease = self.lease;
         let keep = |data: &[u8]| {
             Ok(engine.store.packs.put(self.pack.as_deref().context("no pack")?, data)?)
         };
-        match self.intake.take(part, |spec| Ok(engine.library.open(spec)?), keep) {
+        match self.intake.take(part, |spec| Ok(engine.library.load(spec)?), keep) {
             Ok(None) => Ok(false),
             Ok(Some(report)) => {
                 while engine.store.writer.backlog() > MAX_BACKLOG

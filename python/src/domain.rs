@@ -1,25 +1,28 @@
 //! Points from Python, as sites or as a set to be costed.
 
+use std::sync::Arc;
+
 use anyhow::{Result, bail, ensure};
+use ntown_common::catalog::Catalog;
 use ntown_common::pb;
-use ntown_common::sites::Sites;
-use ntown_common::spec::Domain;
+use ntown_common::problem::Instance;
+use ntown_common::site_list::GivenSites;
 use ntown_solver::engine::{Point, SiteSet};
 use ntown_solver::{Objective, cost_x3_of_points, space};
 
 /// The points, how many coordinates each had, and the decimals of their unit.
 pub(crate) type Given = (Vec<Point>, u32, u32);
 
-pub(crate) fn domain_of(dimensions: Option<u32>, sites: Option<Given>) -> Result<Domain> {
-    let whole = Domain::with_dimensions(dimensions.unwrap_or(2))?;
-    let Some((points, own, decimals)) = sites else { return Ok(whole) };
+pub(crate) fn instance_of(
+    catalog: &Catalog,
+    dimensions: Option<u32>,
+    sites: Option<Given>,
+) -> Result<Arc<dyn Instance>> {
+    let grid = catalog.grid(dimensions.unwrap_or(2))?;
+    let Some((points, own, decimals)) = sites else { return Ok(grid) };
     ensure!(dimensions.is_none_or(|asked| asked == own), "these sites have {own} coordinates");
     let given = points.into_iter().map(|[x, y, z]| pb::Site { x, y, z, ..Default::default() });
-    Ok(Domain::Sites(Sites::new(
-        given.collect(),
-        own,
-        &pb::SitesInfo { decimals, ..Default::default() },
-    )?))
+    Ok(GivenSites::new(given.collect(), own, &pb::SitesInfo { decimals, ..Default::default() })?)
 }
 
 pub(crate) fn cost_x3((points, dimensions, decimals): Given, objective: Objective) -> Result<u128> {

@@ -2,17 +2,24 @@
 //! in `ntown/__init__.py`.
 
 mod domain;
+mod solving;
+
+use std::sync::Arc;
 
 use anyhow::{Context, bail};
-use domain::{Given, domain_of};
-use ntown_cli::embedded;
-use ntown_common::row::{Row, Shapes};
-use ntown_common::sites::point_of;
+use domain::{Given, instance_of};
+use ntown_client::Machine;
+use ntown_common::problem::Instance;
+use ntown_common::row::{Detail, Row};
+use ntown_common::site_list::point_of;
 use ntown_common::sizes::Sizes;
 use ntown_common::span::Span;
-use ntown_common::spec::{Domain, RunSpec, method_named};
+use ntown_common::spec::{LoadedSpec, method_named, objective_to_pb};
 use ntown_common::text::printable;
-use ntown_common::{MAX_THREADS, VERSION};
+use ntown_common::{MAX_THREADS, VERSION, WrongCall, pb};
+use ntown_formats::picture::Overlays;
+use ntown_formats::problems::Registry;
+
 use ntown_solver::engine::Point;
 use ntown_solver::{Objective, Shape, space};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -45,36 +52,71 @@ fn solve(
     threads: Option<u32>,
 ) -> PyResult<Vec<Found>> {
     let objective = objective_named(objective)?;
+    let catalog = Registry::standard().catalog;
     let spec = || {
         if threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
             bail!("there can be 1 to {MAX_THREADS} threads");
         }
         let sizes =
             Sizes::new(spans.into_iter().map(|(first, last)| Span::new(first, last)).collect())?;
-        RunSpec::in_domain(
-            domain_of(dimensions, sites)?,
-            sizes,
-            &[objective],
-            method_named(method)?,
-        )
+        let instance = instance_of(&catalog, dimensions, sites)?;
+        LoadedSpec::new(instance, sizes, &[objective], method_named(method)?)
     };
-    let (spec, mut signal) = (py.detach(spec).map_err(wrong)?, Ok(()));
+    let spec = py.detach(spec).map_err(wrong)?;
+    let mut signal = Ok(());
     let go_on = || {
         signal = Python::attach(|py| py.check_signals());
         signal.is_ok()
     };
-    let rows = py.detach(|| embedded::solve(&spec, threads, &mut { go_on }));
+    let machine = Machine { threads, memory: None };
+    let rows = py.detach(|| solving::solve(&catalog, &spec, machine, go_on));
     signal?;
-    let rows = rows.map_err(|error| match embedded::is_wrong_call(&error) {
+    let found =
+        rows.and_then(|rows| rows.into_iter().map(|row| found(&spec.instance, row)).collect());
+    found.map_err(|error| match error.is::<WrongCall>() {
         true => wrong(error),
         false => PyRuntimeError::new_err(format!("{error:#}")),
-    })?;
-    let found = |Row { n, cost_x3, shapes, .. }| {
-        let in_plane = shapes.in_plane().iter().map(|shape| shape.columns().into()).collect();
-        let in_space = shapes.in_space().iter().map(|shape| shape.heights().into()).collect();
-        (n, cost_x3, in_plane, in_space, shapes.chosen().iter().map(point_of).collect())
+    })
+}
+
+/// A row has the same parts in Python as on the wire.
+fn found(instance: &Arc<dyn Instance>, row: Row) -> anyhow::Result<Found> {
+    let Row { n, cost_x3, .. } = row;
+    let mut columns: Vec<Vec<u32>> = Vec::new();
+    let mut heights = Vec::new();
+    let mut chosen = Vec::new();
+    let mut is_continued = false;
+    for message in instance.clone().messages(row)? {
+        let message = message?;
+        for piece in message.shapes {
+            match columns.last_mut().filter(|_| is_continued) {
+                Some(earlier) => earlier.extend(piece.columns),
+                None => columns.push(piece.columns),
+            }
+            is_continued = piece.continued;
+        }
+        let rows = |shape: pb::SpaceShape| shape.rows.into_iter().map(|row| row.heights).collect();
+        heights.extend(message.space_shapes.into_iter().map(rows));
+        chosen.extend(message.sites.iter().map(point_of));
+    }
+    Ok((n, cost_x3, columns, heights, chosen))
+}
+
+fn message((n, cost_x3, columns, heights, chosen): Found, objective: Objective) -> pb::Optimum {
+    let shape = |columns| pb::Shape { columns, continued: false };
+    let space_shape = |rows: Vec<Vec<u32>>| pb::SpaceShape {
+        rows: rows.into_iter().map(|heights| pb::HeightRow { heights }).collect(),
     };
-    Ok(rows.into_iter().flatten().map(found).collect())
+    let site = |[x, y, z]: Point| pb::Site { x, y, z, ..Default::default() };
+    pb::Optimum {
+        n,
+        objective: objective_to_pb(objective),
+        cost_x3: cost_x3.to_string(),
+        shapes: columns.into_iter().map(shape).collect(),
+        space_shapes: heights.into_iter().map(space_shape).collect(),
+        sites: chosen.into_iter().map(site).collect(),
+        ..Default::default()
+    }
 }
 
 #[pyfunction]
@@ -95,25 +137,15 @@ fn space_points(heights: Vec<Vec<u32>>) -> PyResult<Vec<(i64, i64, i64)>> {
 
 #[pyfunction]
 fn svg(py: Python, found: Found, objective: &str, sites: Option<Given>) -> PyResult<String> {
-    let ((n, cost_x3, columns, heights, chosen), objective) = (found, objective_named(objective)?);
+    let message = message(found, objective_named(objective)?);
     let draw = || {
-        let domain = domain_of((!heights.is_empty()).then_some(3), sites)?;
-        let shapes = match &domain {
-            Domain::Plane => {
-                Shapes::Plane(columns.into_iter().map(Shape::new).collect::<Result<_, _>>()?)
-            }
-            Domain::Space => {
-                Shapes::Space(heights.into_iter().map(space::Shape::new).collect::<Result<_, _>>()?)
-            }
-            Domain::Sites(sites) => {
-                let numbers =
-                    chosen.iter().filter_map(|point| sites.set.points().binary_search(point).ok());
-                Shapes::Sites(sites.numbered(&numbers.map(|it| it as u32).collect::<Vec<_>>())?)
-            }
-        };
-        let row =
-            Row { n, objective, cost_x3, shape_count: shapes.count(), shapes, unproven: None };
-        embedded::svg(&domain, &[row])
+        let registry = Registry::standard();
+        let dimensions = (!message.space_shapes.is_empty()).then_some(3);
+        let instance = instance_of(&registry.catalog, dimensions, sites)?;
+        let row = Row::from_messages(&*instance, vec![message], Detail::Solutions)?;
+        anyhow::Ok(
+            registry.presentation(&*instance)?.picture(&[row], Overlays::default())?.into_svg(),
+        )
     };
     py.detach(draw).map_err(wrong)
 }

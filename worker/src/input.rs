@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use bytes::Bytes;
 use ntown_common::attachment::{Attachment, MAX_ATTACHMENT_BYTES};
-use ntown_common::sites::Sites;
+use ntown_common::problem::{Instance, Problem};
 use ntown_common::span::Span;
 use ntown_common::{chunk, pb};
 use ntown_solver::engine::Record;
@@ -15,7 +15,8 @@ use crate::{Control, Link};
 
 /// The records of a range, by ascending key.
 pub(crate) fn records(task: &pb::Task, control: &Control, link: &dyn Link) -> Result<Vec<Record>> {
-    let (keys, mut records) = (Span::new(task.first_key, task.last_key), Vec::new());
+    let keys = Span::new(task.first_key, task.last_key);
+    let mut records = Vec::new();
     each_chunk(task, control, link, |chunk| chunk::read(&chunk, keys, &mut records))?;
     records.sort_by_key(|record| record.key);
     Ok(records)
@@ -34,23 +35,24 @@ pub(crate) fn parcels(task: &pb::Task, control: &Control, link: &dyn Link) -> Re
     Ok(parcels)
 }
 
-pub(crate) fn sites(
+/// Opens a problem with the attachment of the task's run.
+pub(crate) fn instance(
     task: &pb::Task,
-    spec: &pb::RunSpec,
+    problem: &dyn Problem,
     control: &Control,
     link: &dyn Link,
-) -> Result<Arc<Sites>> {
-    if let Some(sites) = link.held_sites(task.lease)? {
-        return Ok(sites);
+) -> Result<Arc<dyn Instance>> {
+    if let Some(instance) = link.held_instance(task.lease)? {
+        return Ok(instance);
     }
-    let mut encoded = Vec::new();
+    let mut bytes = Vec::new();
     link.fetch(pb::FetchRequest { lease: task.lease, sites: true }, control, &mut |piece| {
-        encoded.extend_from_slice(&piece);
-        ensure!(encoded.len() <= MAX_ATTACHMENT_BYTES, "the sites are too large");
+        bytes.extend_from_slice(&piece);
+        ensure!(bytes.len() <= MAX_ATTACHMENT_BYTES, "the attachment is too large");
         Ok(control.advance()?)
     })?;
-    tracing::info!(run = task.run, bytes = encoded.len(), "sites fetched");
-    Sites::open(Attachment::InMemory(encoded.into()), spec)
+    tracing::info!(run = task.run, bytes = bytes.len(), "sites fetched");
+    problem.open(Some(Attachment::InMemory(bytes.into())))
 }
 
 fn each_chunk(
@@ -59,7 +61,8 @@ fn each_chunk(
     link: &dyn Link,
     mut take: impl FnMut(Bytes) -> Result<()>,
 ) -> Result<()> {
-    let (expected, mut received) = (task.input_chunks, 0);
+    let expected = task.input_chunks;
+    let mut received = 0;
     let mut counted = |chunk: Bytes| {
         control.advance()?;
         received += 1;

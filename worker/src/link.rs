@@ -1,18 +1,17 @@
 //! How a task reaches its coordinator, over gRPC or inside one process.
 
-use std::sync::{Arc, LazyLock};
-use std::time::Instant;
+use std::sync::Arc;
 
 use anyhow::Result;
 use bytes::Bytes;
 use ntown_common::pb;
-use ntown_common::sites::Sites;
+use ntown_common::problem::Instance;
 
 use crate::Control;
 
 /// Called from compute threads. Calls may block, but return soon once `control` is stopped.
 pub trait Link: Send + Sync {
-    /// Gives each chunk of a task's input, or of its sites, to `take`.
+    /// Gives each chunk of a task's input, or of its attachment, to `take`.
     fn fetch(
         &self,
         request: pb::FetchRequest,
@@ -20,8 +19,8 @@ pub trait Link: Send + Sync {
         take: &mut dyn FnMut(Bytes) -> Result<()>,
     ) -> Result<()>;
 
-    /// The sites of a task's run, if this process has them without a fetch.
-    fn held_sites(&self, _lease: u64) -> Result<Option<Arc<Sites>>> {
+    /// The instance of a task's run, if this process has it without a fetch.
+    fn held_instance(&self, _lease: u64) -> Result<Option<Arc<dyn Instance>>> {
         Ok(None)
     }
 
@@ -32,10 +31,7 @@ pub trait Link: Send + Sync {
     fn fail(&self, failed: pb::TaskFailed);
 
     /// Seconds since some fixed moment. Simulations have clocks of their own.
-    fn now(&self) -> f64 {
-        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
-        START.elapsed().as_secs_f64()
-    }
+    fn now(&self) -> f64;
 }
 
 /// The error of a call that did not get through.

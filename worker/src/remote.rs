@@ -1,6 +1,6 @@
 //! The link to a coordinator over gRPC.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 use bytes::Bytes;
@@ -18,6 +18,7 @@ use crate::{Control, Link, Upload};
 const SIGN_OF_LIFE: Duration = Duration::from_millis(200);
 
 pub(crate) struct Remote {
+    pub started: Instant,
     pub runtime: Handle,
     pub data: WorkClient<Connection>,
     pub session: mpsc::UnboundedSender<Kind>,
@@ -71,6 +72,10 @@ impl Link for Remote {
         Box::new(RemoteUpload { remote: self, control, call: None })
     }
 
+    fn now(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
     fn fail(&self, failed: pb::TaskFailed) {
         // If the session is over, so is the lease.
         let _ = self.session.send(Kind::Failed(failed));
@@ -88,7 +93,8 @@ struct RemoteUpload<'a> {
 impl Upload for RemoteUpload<'_> {
     fn send(&mut self, part: pb::ReportPart) -> Result<()> {
         let (parts, verdict) = self.call.take().unwrap_or_else(|| {
-            let ((parts, stream), mut client) = (mpsc::channel(2), self.remote.data.clone());
+            let (parts, stream) = mpsc::channel(2);
+            let mut client = self.remote.data.clone();
             let call = async move { client.report(ReceiverStream::new(stream)).await.map(drop) };
             (parts, self.remote.runtime.spawn(call))
         });

@@ -65,7 +65,8 @@ impl<'a> Report<'a> {
             self.part.pieces.push(pb::ParcelPiece { data, ..Default::default() });
         }
         if let Some(last) = self.part.pieces.last_mut() {
-            (last.role, last.outlook) = (role.into(), Some(outlook_to_pb(parcel.outlook)));
+            last.role = role.into();
+            last.outlook = Some(outlook_to_pb(parcel.outlook));
         }
         Ok(())
     }

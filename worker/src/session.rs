@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use ntown_common::connect::{Dialer, explain, is_transient};
+use ntown_common::connect::{Dialer, Silence, explain, is_transient};
 use ntown_common::pb::{self, coordinator_message, work_client::WorkClient, worker_message::Kind};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep, timeout};
@@ -97,7 +97,7 @@ struct Session {
 impl Session {
     async fn open(dialer: &Dialer, hello: pb::Hello) -> Result<Session, Status> {
         // Heartbeats watch over this connection, with the timeout that the coordinator names.
-        let mut control = WorkClient::new(dialer.reconnect_outlasting(f64::INFINITY).await?);
+        let mut control = WorkClient::new(dialer.reconnect_outlasting(Silence::Any).await?);
         let (outbox, outgoing) = mpsc::unbounded_channel();
         // The call waits for response headers, which come only after Hello.
         let messages =
@@ -114,7 +114,10 @@ impl Session {
             return Err(Status::unavailable("it sent no welcome"));
         };
         // Only now, or a crowd of workers could fill the coordinator with one connection each.
-        let data = match dialer.reconnect_outlasting(welcome.timeout_seconds).await {
+        let data = match dialer
+            .reconnect_outlasting(Silence::AtLeast { seconds: welcome.timeout_seconds })
+            .await
+        {
             Ok(connection) => WorkClient::new(connection),
             Err(status) => {
                 leave(&outbox, &mut inbox).await;
@@ -122,6 +125,7 @@ impl Session {
             }
         };
         let link = Arc::new(Remote {
+            started: std::time::Instant::now(),
             runtime: tokio::runtime::Handle::current(),
             data,
             session: outbox.clone(),
@@ -141,7 +145,8 @@ impl Session {
         };
         let mut beats = interval(duration(self.welcome.heartbeat_seconds));
         beats.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        let (mut heard_at, mut busy_at) = (Instant::now(), Instant::now());
+        let mut heard_at = Instant::now();
+        let mut busy_at = Instant::now();
         loop {
             tokio::select! {
                 biased;

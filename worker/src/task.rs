@@ -1,9 +1,8 @@
 //! Does one task, on the calling thread: it fetches, computes and reports.
 
 use anyhow::{Context, Result, bail, ensure};
-use ntown_common::outline::Outline;
 use ntown_common::pb::{self, TaskKind};
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::LoadedSpec;
 use ntown_solver::Error;
 use ntown_solver::engine::{
     Goal, Host, Implementation, Leaders, Record, Step, Style, Watch, passes, solve_whole,
@@ -22,13 +21,17 @@ pub fn execute(
     link: &dyn Link,
     workspace: &Workspace,
 ) -> Result<()> {
-    let spec = task.spec.as_ref().context("the task has no spec")?;
-    let outline = Outline::of(spec)?;
-    let fetch = || input::sites(&task, spec, control, link);
-    let sites = outline.attachment().map(|digest| workspace.sites(digest, control, fetch));
-    let spec = RunSpec::of(outline, sites.transpose()?)?;
-    let (implementation, wanted) = (spec.implementation(), task.encoding);
-    let (name, known) = (spec.forecast().profile().name, spec.forecast().profile().encoding);
+    let spec = workspace.catalog.spec(task.spec.as_ref().context("the task has no spec")?)?;
+    let fetch = || input::instance(&task, &*spec.problem, control, link);
+    let instance = match spec.attachment() {
+        Some(digest) => workspace.instance(digest, control, fetch)?,
+        None => spec.problem.open(None)?,
+    };
+    let spec = LoadedSpec { spec, instance };
+    let implementation = spec.implementation();
+    let wanted = task.encoding;
+    let name = spec.forecast().profile().name;
+    let known = spec.forecast().profile().encoding;
     ensure!(wanted == known, "this build has encoding {known} of {name}, not {wanted}");
     let memory = spec.forecast().memory(spec.sizes.largest());
     let for_input = task.input_bytes.saturating_mul(memory.per_input_byte);
@@ -65,7 +68,8 @@ pub fn execute(
         (kind @ (TaskKind::Open | TaskKind::Explore), Style::Search(search)) => {
             let _room = workspace.reserve(for_input.saturating_add(memory.task), control)?;
             let mut team = RemoteTeam::new(&task, control, link)?;
-            let (goal, mut parcels) = (spec.goal(), input::parcels(&task, control, link)?);
+            let goal = spec.goal();
+            let mut parcels = input::parcels(&task, control, link)?;
             let searched = if kind == TaskKind::Open {
                 search.open(&goal, task.layer, parcels, &mut team)
             } else {

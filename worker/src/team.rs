@@ -54,7 +54,8 @@ impl<'a> RemoteTeam<'a> {
         control: &'a Control,
         link: &'a dyn Link,
     ) -> Result<Self> {
-        let (now, unsent) = (link.now(), Unsent::default());
+        let now = link.now();
+        let unsent = Unsent::default();
         let next_save = now + task.slice_seconds;
         let times = Times { reported: now, asked: now, next_note: now, next_share: now, next_save };
         let best = [cost_from_pb(&task.best_town_x3)?, cost_from_pb(&task.best_city_x3)?];
@@ -153,7 +154,8 @@ impl Team for RemoteTeam<'_> {
     }
 
     fn save(&mut self, kept: Parcel) -> Result<(), Error> {
-        let (open, mut parcels) = (kept.outlook, std::mem::take(&mut self.unsent.parcels));
+        let open = kept.outlook;
+        let mut parcels = std::mem::take(&mut self.unsent.parcels);
         parcels.push((ParcelRole::Kept, kept));
         // The coordinator takes any save as the answer, and asks again if it must.
         self.control.take_parcels_wanted();

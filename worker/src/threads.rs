@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
 use anyhow::{Context, Result, anyhow};
+use ntown_common::catalog::Catalog;
 use ntown_common::pb::{self, coordinator_message::Kind};
-use ntown_common::spec::profiles;
 use ntown_common::{PROTOCOL, VERSION};
 
 use crate::link::Interrupted;
@@ -33,13 +33,16 @@ struct Queued {
 }
 
 impl Threads {
-    pub fn start(count: u32, memory: u64) -> Result<Threads> {
-        let shared =
-            Arc::new(Shared { workspace: Workspace::new(memory), running: Mutex::default() });
+    pub fn start(count: u32, memory: u64, catalog: Catalog) -> Result<Threads> {
+        let shared = Arc::new(Shared {
+            workspace: Workspace::new(memory, catalog),
+            running: Mutex::default(),
+        });
         let (queue, inbox) = mpsc::channel();
         let inbox = Arc::new(Mutex::new(inbox));
         for index in 0..count {
-            let (shared, inbox) = (shared.clone(), inbox.clone());
+            let shared = shared.clone();
+            let inbox = inbox.clone();
             let next = move || inbox.lock().ok()?.recv().ok();
             let thread = std::thread::Builder::new().name(format!("compute-{index}"));
             let work = move || std::iter::from_fn(next).for_each(|queued| shared.run(queued));
@@ -56,7 +59,13 @@ impl Threads {
             threads: self.count,
             process: self.process,
             memory: self.shared.workspace.budget(),
-            encodings: profiles().map(|profile| (profile.name.into(), profile.encoding)).collect(),
+            encodings: self
+                .shared
+                .workspace
+                .catalog
+                .profiles()
+                .map(|profile| (profile.name.into(), profile.encoding))
+                .collect(),
         }
     }
 
@@ -111,7 +120,8 @@ impl Shared {
     }
 
     fn run(&self, Queued { task, control, link }: Queued) {
-        let (lease, run) = (task.lease, task.run);
+        let lease = task.lease;
+        let run = task.run;
         tracing::debug!(run, lease, kind = ?task.kind(), layer = task.layer, bytes = task.input_bytes, "task started");
         let attempt =
             catch_unwind(AssertUnwindSafe(|| execute(task, &control, &*link, &self.workspace)));

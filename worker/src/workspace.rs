@@ -1,12 +1,13 @@
-//! The memory that a worker's tasks share: a budget, the sweeps that are prepared, and the sites
-//! that it has fetched.
+//! The memory that a worker's tasks share: a budget, the sweeps that are prepared, and the
+//! instances whose attachments it has fetched.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
 use ntown_common::attachment::Digest;
-use ntown_common::sites::Sites;
-use ntown_common::spec::RunSpec;
+use ntown_common::catalog::Catalog;
+use ntown_common::problem::Instance;
+use ntown_common::spec::{LoadedSpec, RunSpec};
 use ntown_solver::Error;
 use ntown_solver::engine::{Expander, Sweep, Watch};
 
@@ -18,6 +19,7 @@ const PATIENCE: Duration = Duration::from_millis(100);
 const MAX_UNUSED: usize = 16;
 
 pub struct Workspace {
+    pub(crate) catalog: Catalog,
     budget: u64,
     state: Mutex<State>,
     changed: Condvar,
@@ -30,9 +32,9 @@ struct State {
     prepared: Vec<Prepared>,
     preparing: Vec<RunSpec>,
     /// The ones used last are last.
-    sites: Vec<Arc<Sites>>,
+    instances: Vec<Arc<dyn Instance>>,
     /// Those, and all that tasks still hold.
-    sites_in_use: Vec<Weak<Sites>>,
+    in_use: Vec<(Digest, Weak<dyn Instance>)>,
     fetching: bool,
 }
 
@@ -65,8 +67,8 @@ impl<F: FnMut(&mut State)> Drop for Undo<'_, F> {
 }
 
 impl Workspace {
-    pub fn new(budget: u64) -> Workspace {
-        Workspace { budget, state: Mutex::default(), changed: Condvar::new() }
+    pub fn new(budget: u64, catalog: Catalog) -> Workspace {
+        Workspace { catalog, budget, state: Mutex::default(), changed: Condvar::new() }
     }
 
     pub(crate) fn budget(&self) -> u64 {
@@ -115,20 +117,20 @@ impl Workspace {
     /// The prepared sweep for `spec`. One thread builds it while the others wait.
     pub(crate) fn prepared(
         &self,
-        spec: &RunSpec,
+        spec: &LoadedSpec,
         sweep: &dyn Sweep,
         control: &Control,
         watch: &mut dyn Watch,
     ) -> Result<Arc<dyn Expander>, Error> {
         let kept = self.wait_until(control, |state| {
-            match state.prepared.iter().position(|kept| kept.spec == *spec) {
+            match state.prepared.iter().position(|kept| kept.spec == spec.spec) {
                 Some(index) => {
                     state.prepared[index..].rotate_left(1);
                     Some(state.prepared.last().map(|kept| kept.expander.clone()))
                 }
-                None if state.preparing.contains(spec) => None,
+                None if state.preparing.contains(&spec.spec) => None,
                 None => {
-                    state.preparing.push(spec.clone());
+                    state.preparing.push(spec.spec.clone());
                     Some(None)
                 }
             }
@@ -136,56 +138,57 @@ impl Workspace {
         if let Some(expander) = kept {
             return Ok(expander);
         }
-        let _turn = Undo(self, |state: &mut State| state.preparing.retain(|other| other != spec));
+        let _turn =
+            Undo(self, |state: &mut State| state.preparing.retain(|other| *other != spec.spec));
         let _room =
             self.reserve(spec.forecast().memory(spec.sizes.largest()).preparation, control)?;
         let expander: Arc<dyn Expander> = sweep.prepare(&spec.goal(), watch)?.into();
         let mut state = self.lock();
         while state.unused().count() >= MAX_UNUSED && state.evict_one() {}
         state.prepared.push(Prepared {
-            spec: spec.clone(),
+            spec: spec.spec.clone(),
             expander: expander.clone(),
             bytes: expander.bytes(),
         });
         Ok(expander)
     }
 
-    /// The sites that `digest` names. One thread fetches them while the others wait.
-    pub(crate) fn sites(
+    /// The instance with this attachment. One thread fetches it while the others wait.
+    pub(crate) fn instance(
         &self,
         digest: &Digest,
         control: &Control,
-        fetch: impl FnOnce() -> anyhow::Result<Arc<Sites>>,
-    ) -> anyhow::Result<Arc<Sites>> {
+        fetch: impl FnOnce() -> anyhow::Result<Arc<dyn Instance>>,
+    ) -> anyhow::Result<Arc<dyn Instance>> {
         let held = self.wait_until(control, |state| {
-            state.sites_in_use.retain(|sites| sites.strong_count() > 0);
-            let mut in_use = state.sites_in_use.iter().filter_map(Weak::upgrade);
-            let held = in_use.find(|sites| sites.info.digest == *digest);
+            state.in_use.retain(|(_, instance)| instance.strong_count() > 0);
+            let same = state.in_use.iter().filter(|(own, _)| own == digest);
+            let held = same.filter_map(|(_, instance)| instance.upgrade()).next();
             (held.is_some() || !std::mem::replace(&mut state.fetching, true)).then_some(held)
         })?;
         let _turn = held.is_none().then(|| Undo(self, |state: &mut State| state.fetching = false));
-        let remember = |sites: &Arc<Sites>| self.lock().sites_in_use.push(Arc::downgrade(sites));
-        let sites = held.map_or_else(|| fetch().inspect(remember), Ok)?;
-        let kept = &mut self.lock().sites;
-        kept.retain(|other| *other != sites);
-        let bytes = |kept: &[Arc<Sites>]| kept.iter().map(|sites| sites.bytes()).sum::<u64>();
+        let fetch = || fetch().inspect(|instance| self.lend(digest, instance));
+        let instance = held.map_or_else(fetch, Ok)?;
+        let kept = &mut self.lock().instances;
+        kept.retain(|other| !Arc::ptr_eq(other, &instance));
+        let bytes = |kept: &[Arc<dyn Instance>]| kept.iter().map(|it| it.bytes()).sum::<u64>();
         while kept.len() >= MAX_UNUSED || bytes(kept) > self.budget / 4 {
             kept.remove(0);
         }
-        kept.push(sites.clone());
-        Ok(sites)
+        kept.push(instance.clone());
+        Ok(instance)
     }
 
-    /// Takes sites that no task will have to fetch. They must stay alive elsewhere.
-    pub fn lend(&self, sites: &Arc<Sites>) {
-        self.lock().sites_in_use.push(Arc::downgrade(sites));
+    /// No task fetches this attachment for as long as its instance lives.
+    pub fn lend(&self, digest: &Digest, instance: &Arc<dyn Instance>) {
+        self.lock().in_use.push((digest.clone(), Arc::downgrade(instance)));
     }
 
-    /// Drops every prepared sweep, and all sites.
+    /// Drops every prepared sweep and every instance.
     pub(crate) fn forget(&self) {
         let mut state = self.lock();
         state.prepared.clear();
-        state.sites.clear();
+        state.instances.clear();
     }
 }
 
@@ -193,13 +196,14 @@ impl Workspace {
 mod tests {
     use ntown_common::sizes::Sizes;
     use ntown_solver::Method;
-    use ntown_solver::engine::{Style, Unwatched};
+    use ntown_solver::engine::{Plane, Style, Unwatched};
 
     use super::*;
 
     #[test]
     fn a_task_waits_while_the_budget_is_taken() {
-        let (workspace, stopped) = (Workspace::new(100), Control::default());
+        let workspace = Workspace::new(100, Catalog::default());
+        let stopped = Control::default();
         stopped.stop.cancel();
         let first = workspace.reserve(60, &stopped).unwrap();
         assert!(workspace.reserve(40, &stopped).is_ok());
@@ -210,8 +214,10 @@ mod tests {
 
     #[test]
     fn a_prepared_sweep_is_kept_until_its_memory_is_needed() {
-        let (workspace, control) = (Workspace::new(64 << 20), Control::default());
-        let spec = RunSpec::new(Sizes::of([100]).unwrap(), &[], Method::Dp).unwrap();
+        let workspace = Workspace::new(64 << 20, Catalog::default());
+        let control = Control::default();
+        let spec =
+            LoadedSpec::new(Arc::new(Plane), Sizes::of([100]).unwrap(), &[], Method::Dp).unwrap();
         let Style::Sweep(sweep) = spec.implementation().style() else { panic!("dp is a sweep") };
         let prepare =
             || Arc::downgrade(&workspace.prepared(&spec, sweep, &control, &mut Unwatched).unwrap());

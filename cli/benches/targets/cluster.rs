@@ -47,8 +47,11 @@ pub fn layers() {
 fn layered_run(problem: &str, options: &str, mut kill_at: Option<u64>) -> u64 {
     let (mut cluster, workers) = start(2, options);
     let label = if kill_at.is_some() { ", `kill -9` half-way" } else { "" };
-    let (started, run) = (Instant::now(), cluster.submit(problem));
-    let (mut widest, mut most_disk, mut redone) = (0, 0, String::new());
+    let started = Instant::now();
+    let run = cluster.submit(problem);
+    let mut widest = 0;
+    let mut most_disk = 0;
+    let mut redone = String::new();
     let status = loop {
         let status = cluster.status(run);
         widest = widest.max(status.layer.map_or(0, |layer| layer.bytes));
@@ -66,7 +69,8 @@ fn layered_run(problem: &str, options: &str, mut kill_at: Option<u64>) -> u64 {
     let time = seconds(started.elapsed().as_secs_f64());
     cluster.assert_ends_right(run, problem);
     let sizes = [widest, most_disk, disk_bytes(&cluster)].map(megabytes).join(" | ");
-    let (work, peaks) = (format!("{problem} {options}"), peaks(&cluster, &workers));
+    let work = format!("{problem} {options}");
+    let peaks = peaks(&cluster, &workers);
     println!("| `{}`{label} | {time} | {peaks} | {sizes} | {redone} |", work.trim_end());
     status.states
 }
@@ -93,7 +97,9 @@ pub fn speedup() {
             [cluster_seconds(1, problem), cluster_seconds(2, problem), solve(1), solve(2)]
         });
         let [a, b, c, d] = times.map(seconds);
-        let (workers, threads, overhead) = (one / two, alone / local, two / local);
+        let workers = one / two;
+        let threads = alone / local;
+        let overhead = two / local;
         println!(
             "| `{problem}` | {a} | {b} | {workers:.2} | {c} | {d} | {threads:.2} | {overhead:.2} |"
         );

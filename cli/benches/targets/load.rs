@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use ntown_common::pb;
 use ntown_common::report::{RunningCheck, solutions_to_pb};
-use ntown_common::spec::RunSpec;
+
 use ntown_solver::Objective;
 use ntown_solver::engine::{Leaders, Plane, disc};
 
 use crate::measure::{
     cpu_seconds, finished, header, megabytes, peak_bytes, seconds, thread_seconds, timed,
 };
-use crate::support::{Cluster, Fault, Mock, Proxy, wait_until};
+use crate::support::{Cluster, Fault, Mock, Proxy, catalog, wait_until};
 
 pub fn costs() {
     header(&[
@@ -36,9 +36,12 @@ fn traffic(problem: &str, options: &str) {
     let _workers = [0, 1].map(|_| cluster.worker(&format!("--coordinator {}", proxy.address)));
     let run = finished(&cluster, cluster.submit(problem));
     let cpu = seconds(cpu_seconds(cluster.coordinator.as_ref().unwrap()));
-    let (bytes, work) = (proxy.bytes.load(Relaxed) as f64 / 1e6, run.work_seconds);
-    let (name, tasks) = (format!("{problem} {options}"), run.tasks_done);
-    let (name, rate) = (name.trim_end(), bytes / work);
+    let bytes = proxy.bytes.load(Relaxed) as f64 / 1e6;
+    let work = run.work_seconds;
+    let name = format!("{problem} {options}");
+    let tasks = run.tasks_done;
+    let name = name.trim_end();
+    let rate = bytes / work;
     println!("| `{name}` | {tasks} | {cpu} | {bytes:.1} MB | {} | {rate:.1} MB |", seconds(work));
 }
 
@@ -46,11 +49,13 @@ fn traffic(problem: &str, options: &str) {
 fn cost_of_a_result_near_a_million() -> [f64; 2] {
     const SIZES: u64 = 20_000;
     let cluster = Cluster::start("");
-    let (mut mock, mut answered) = (Mock::join(&cluster), 0);
+    let mut mock = Mock::join(&cluster);
+    let mut answered = 0;
     let run = cluster.submit(&format!("{}..1e6", 1_000_001 - SIZES));
     while answered < SIZES {
-        let (task, mut found) = (mock.task(), Leaders::default());
-        for n in RunSpec::from_pb(task.spec.as_ref()).unwrap().sizes.iter() {
+        let task = mock.task();
+        let mut found = Leaders::default();
+        for n in catalog().spec(task.spec.as_ref().unwrap()).unwrap().sizes.iter() {
             found.offer(Plane::solution(Objective::Town, disc(n, [1, 2]).unwrap()));
             answered += 1;
         }
@@ -69,12 +74,14 @@ fn cost_of_a_result_near_a_million() -> [f64; 2] {
 
 pub fn connections() {
     const WORKERS: usize = 200;
-    let (cluster, problem) = (Cluster::start(""), "1..10000");
+    let cluster = Cluster::start("");
+    let problem = "1..10000";
     let _workers: Vec<_> = (0..WORKERS).map(|_| cluster.spawn("worker --threads 1")).collect();
     wait_until("all workers", || cluster.workers().len() == WORKERS);
     let (time, run) = timed(|| finished(&cluster, cluster.submit(problem)));
     let coordinator = cluster.coordinator.as_ref().unwrap();
-    let (cpu, peak) = (cpu_seconds(coordinator), peak_bytes(coordinator).unwrap());
+    let cpu = cpu_seconds(coordinator);
+    let peak = peak_bytes(coordinator).unwrap();
     cluster.assert_ends_right(run.id, problem);
     assert!(!cluster.log().contains("worker lost"));
     let working = cluster.workers().iter().filter(|worker| worker.tasks_done > 0).count();

@@ -3,11 +3,12 @@
 use std::io::Write;
 
 use ntown_common::sizes::{Sizes, parse_span};
-use ntown_common::spec::{Domain, RunSpec, method_named};
+use ntown_common::spec::{LoadedSpec, method_named};
 
 use crate::measure::{header, seconds};
 use crate::simulation::Simulation;
 use crate::sites::sample;
+use crate::support::catalog;
 
 pub fn curves() {
     table(&["1e11", "20000 --method dp", "1..90 --method paper"], &[1, 2]);
@@ -20,7 +21,8 @@ pub fn table(problems: &[&str], workers: &[u32]) {
     let names: Vec<String> = workers.iter().map(|count| format!("{count} worker(s)")).collect();
     header(&["Simulated"].into_iter().chain(names.iter().map(String::as_str)).collect::<Vec<_>>());
     for problem in problems {
-        let (simulation, mut first) = (Simulation::of(spec_of(problem)), None);
+        let simulation = Simulation::of(spec_of(problem));
+        let mut first = None;
         print!("| `{problem}` |");
         for &count in workers {
             let time = simulation.seconds_on(count);
@@ -32,14 +34,14 @@ pub fn table(problems: &[&str], workers: &[u32]) {
 }
 
 /// Reads `SIZES`, then perhaps `--method M`, then `--dimensions 3` or `--sites NAME` of a sample.
-fn spec_of(problem: &str) -> RunSpec {
-    let (problem, domain) =
+fn spec_of(problem: &str) -> LoadedSpec {
+    let (problem, instance) =
         match (problem.strip_suffix(" --dimensions 3"), problem.split_once(" --sites ")) {
-            (Some(rest), _) => (rest, Domain::Space),
-            (_, Some((rest, name))) => (rest, Domain::Sites(sample(name))),
-            _ => (problem, Domain::Plane),
+            (Some(rest), _) => (rest, catalog().grid(3).unwrap()),
+            (_, Some((rest, name))) => (rest, sample(name) as _),
+            _ => (problem, catalog().grid(2).unwrap()),
         };
     let (sizes, method) = problem.split_once(" --method ").unwrap_or((problem, "branch"));
     let sizes = Sizes::new(vec![parse_span(sizes).unwrap()]).unwrap();
-    RunSpec::in_domain(domain, sizes, &[], method_named(method).unwrap()).unwrap()
+    LoadedSpec::new(instance, sizes, &[], method_named(method).unwrap()).unwrap()
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::sync::Arc;
 
 use ntown_common::pb;
-use ntown_common::sites::Sites;
+use ntown_common::site_list::GivenSites;
 use serde_json::Value;
 
 use crate::measure::{header, medians, seconds, timed};
@@ -19,7 +19,7 @@ const SAMPLES: [(&str, u64); 6] = [
     ("cube12", 64),
 ];
 
-pub fn sample(name: &str) -> Arc<Sites> {
+pub fn sample(name: &str) -> Arc<GivenSites> {
     let text = fs::read_to_string(format!("{SITES}/{name}.csv")).unwrap();
     let site = |line: &str| {
         let mut numbers = line.split(',').map(|it| it.parse().unwrap());
@@ -27,7 +27,8 @@ pub fn sample(name: &str) -> Arc<Sites> {
         pb::Site { x, y, z, ..Default::default() }
     };
     let dimensions = if text.starts_with("x,y,z") { 3 } else { 2 };
-    Sites::new(text.lines().skip(1).map(site).collect(), dimensions, &Default::default()).unwrap()
+    GivenSites::new(text.lines().skip(1).map(site).collect(), dimensions, &Default::default())
+        .unwrap()
 }
 
 fn row(call: &str) -> Value {

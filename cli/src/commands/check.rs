@@ -1,19 +1,21 @@
-use std::collections::BTreeMap;
+//! `ntown check`: a user's own sets beside the optimum.
+
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context as _, Result};
 use clap::Args;
-use ntown_common::sites::{Sites, point_of};
 use ntown_common::sizes::Sizes;
-use ntown_common::spec::{Domain, RunSpec};
+use ntown_common::spec::LoadedSpec;
 use ntown_common::text::decimal;
-use ntown_solver::{Method, Objective};
+use ntown_common::wrong_call;
+use ntown_formats::destination::Destination;
+use ntown_formats::problems::Scored;
+use ntown_formats::table::{Cell, GAP_NAMES, RANGE_NAMES};
+use ntown_solver::Method;
 
-use crate::options::{Machine, SiteFile, TimeLimit, parse_dimensions};
-use crate::output::{Cell, GAP_NAMES, RANGE_NAMES, TableOptions, mean_distance};
-use crate::points::{self, Figure, Listed};
-use crate::solver::optima;
-use crate::{note, wrong_call};
+use crate::context::Context;
+use crate::note;
+use crate::options::{MachineOptions, SiteFile, TableOptions, TimeLimit, parse_dimensions};
 
 #[derive(Args)]
 pub struct Check {
@@ -29,28 +31,35 @@ pub struct Check {
     #[command(flatten)]
     limit: TimeLimit,
     #[command(flatten)]
-    machine: Machine,
+    machine: MachineOptions,
     #[command(flatten)]
     sites: SiteFile,
 }
 
-/// The size of one of the user's sets, and its tripled cost for each objective.
-type Scored = (u64, Vec<(Objective, u128)>);
-
 impl Check {
-    pub async fn run(self) -> Result<()> {
-        let (domain, scored) = self.read()?;
-        self.table.check()?;
+    pub async fn run(self, context: &Context) -> Result<()> {
+        let file = self.file.as_deref();
+        let standard_input = Path::new("-");
+        if self.sites.path() == Some(standard_input)
+            && file.is_none_or(|file| file == standard_input)
+        {
+            return Err(wrong_call(
+                "the points and the sites cannot both come from standard input",
+            ));
+        }
+        let (instance, scored) = self.sites.score(file, self.dimensions, context)?;
+        let inputs: Vec<&Path> = file.into_iter().chain(self.sites.path()).collect();
+        Destination::check(self.table.output.as_deref(), &inputs)?;
         let mut sizes: Vec<u64> = scored.iter().map(|&(n, _)| n).collect();
         sizes.dedup();
-        let objectives = if domain == Domain::Plane { &Objective::ALL[..] } else { &[] };
-        let decimals = domain.decimals();
-        let spec = RunSpec::in_domain(domain, Sizes::of(sizes)?, objectives, Method::default())?;
-        if spec.domain.sites().is_some() {
+        let objectives = instance.problem().objectives();
+        let spec = LoadedSpec::new(instance, Sizes::of(sizes)?, objectives, Method::default())?;
+        let decimals = spec.problem.decimals();
+        if spec.problem.is_anytime() {
             announce(&scored, decimals);
         }
         let limit = self.limit.duration();
-        let (optima, attempt) = optima(&spec, &self.machine, limit).await?;
+        let (optima, attempt) = context.optima(&spec, &self.machine, limit).await?;
         let has_range = limit.is_some() || attempt.end().is_err();
         let range_names = if has_range { &RANGE_NAMES[..] } else { &[] };
         let own = ["shape", "n", "objective", "cost", "cost_x3", "mean_distance"];
@@ -63,7 +72,7 @@ impl Check {
                 let optimum = *optima.get(&(n, objective)).context("an optimum is missing")?;
                 let mut cells = vec![number.into(), n.into(), objective.name().into()];
                 cells.extend(Cell::costs(cost_x3, decimals));
-                cells.push(mean_distance(n, objective, cost_x3, decimals));
+                cells.push(Cell::mean_distance(n, objective, cost_x3, decimals));
                 cells.extend(optimum.gap_cells(cost_x3, decimals)?);
                 cells.push(optimum.is(cost_x3).map(Cell::Flag).into());
                 if has_range {
@@ -75,35 +84,6 @@ impl Check {
         table.finish()?;
         attempt.end()
     }
-
-    fn read(&self) -> Result<(Domain, Vec<Scored>)> {
-        let file = self.file.as_deref();
-        if self.sites.path() == Some(Path::new("-"))
-            && file.is_none_or(|file| file == Path::new("-"))
-        {
-            return Err(wrong_call(
-                "the points and the sites cannot both come from standard input",
-            ));
-        }
-        if let Some((sites, listed)) = self.sites.read_with_choice(file, self.dimensions)? {
-            let scored = score_choices(&sites, &listed).context("cannot score this choice")?;
-            return Ok((Domain::Sites(sites), scored));
-        }
-        let figures = points::load(file, false, |file| points::read(file, &self.sites.reading()))?;
-        let (domain, objectives) = match (self.dimensions, figures.iter().any(Figure::is_in_space))
-        {
-            (Some(2), true) => {
-                return Err(wrong_call("z varies, so these points are not in the plane"));
-            }
-            (Some(3), _) | (_, true) => (Domain::Space, &[Objective::Town][..]),
-            (_, false) => (Domain::Plane, &Objective::ALL[..]),
-        };
-        let score = |figure: &Figure| {
-            let costs = objectives.iter().filter_map(|&one| Some((one, figure.cost_x3(one)?)));
-            (figure.size(), costs.collect())
-        };
-        Ok((domain, figures.iter().map(score).collect()))
-    }
 }
 
 /// On sites the optimum can take hours, so the user's own costs come first.
@@ -114,36 +94,4 @@ fn announce(scored: &[Scored], decimals: u32) {
             note(format_args!("your {n} sites cost {}", decimal(cost_x3 as i128 / 3, decimals)));
         }
     }
-}
-
-/// Refuses a point that is no site, or that is chosen twice.
-fn score_choices(sites: &Sites, listed: &Listed) -> Result<Vec<Scored>> {
-    let ([theirs, own], ignores_z) = (
-        [sites.info.decimals, listed.decimals].map(|it| 10i128.pow(it)),
-        sites.dimensions() == 2 && !listed.z_varies(),
-    );
-    let score = |set: &Vec<ntown_common::pb::Site>| {
-        let mut lines = BTreeMap::new();
-        for site in set {
-            let mut point = point_of(site).map(i128::from);
-            point[2] *= i128::from(!ignores_z);
-            let order = |other: &[i64; 3]| {
-                other.map(|at| i128::from(at) * own).cmp(&point.map(|at| at * theirs))
-            };
-            let shown = || {
-                let given = point.iter().take(if ignores_z { 2 } else { 3 });
-                let given: Vec<String> = given.map(|&at| decimal(at, listed.decimals)).collect();
-                format!("line {}: the point ({})", site.line, given.join(", "))
-            };
-            let Ok(number) = sites.set.points().binary_search_by(order) else {
-                bail!("{} is not one of the sites", shown());
-            };
-            if let Some(first) = lines.insert(number as u32, site.line) {
-                bail!("{} is repeated, from line {first}", shown());
-            }
-        }
-        let cost = sites.set.cost(&Vec::from_iter(lines.into_keys()));
-        Ok((set.len() as u64, vec![(Objective::Town, 3 * cost)]))
-    };
-    listed.sets.iter().map(score).collect()
 }

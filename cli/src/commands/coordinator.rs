@@ -1,16 +1,20 @@
+//! `ntown coordinator`: its ports, its data folder and its address file.
+
 use std::io::{ErrorKind, Write};
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context as _, Result, anyhow, bail};
 use clap::Args;
-use ntown_common::VERSION;
+use ntown_common::catalog::Catalog;
 use ntown_common::connect::DEFAULT_ADDRESS;
 use ntown_common::text::printable;
 use ntown_common::tls;
 use ntown_common::token::Token;
+use ntown_common::{VERSION, wrong_call};
+use ntown_coordinator::scheduler::{Timeouts, Whereabouts};
 use ntown_coordinator::{Engine, Settings, service};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::net::TcpListener;
@@ -18,8 +22,8 @@ use tokio_rustls::TlsAcceptor;
 use tracing::{info, warn};
 
 use super::worker::host_name;
+use crate::context::Context;
 use crate::options::{Memory, parse_seconds, read_identity, read_pem};
-use crate::{signals, wrong_call};
 
 /// What the errors say when another process has the data folder or a port.
 const TAKEN: [&str; 2] = ["in use by another ntown process", PORT_TAKEN];
@@ -84,15 +88,16 @@ pub struct Coordinator {
 }
 
 impl Coordinator {
-    pub async fn run(self) -> Result<()> {
-        let mut stop = std::pin::pin!(signals::stop_request()?);
-        let (token, tls) = (Token::load(self.token_file.as_deref())?, self.tls()?);
+    pub async fn run(self, context: &Context) -> Result<()> {
+        let mut stop = std::pin::pin!(context.interrupts.stop_request()?);
+        let token = Token::load(self.token_file.as_deref())?;
+        let tls = self.tls()?;
         // Each worker takes two sockets, and the usual soft limit is 1024.
         let files = getrlimit(Resource::Nofile).maximum;
         let _ = setrlimit(Resource::Nofile, Rlimit { current: files, maximum: files });
 
         let (listener, metrics, engine) = tokio::select! {
-            opened = self.open(token.is_some()) => opened?,
+            opened = self.open(token.is_some(), &context.registry.catalog) => opened?,
             () = &mut stop => {
                 info!("stopping before the start");
                 return Ok(());
@@ -108,8 +113,9 @@ impl Coordinator {
                 capacity.clone(),
             ));
         }
-        let (address, has_token, has_tls) =
-            (listener.local_addr()?, token.is_some(), tls.is_some());
+        let address = listener.local_addr()?;
+        let has_token = token.is_some();
+        let has_tls = tls.is_some();
         let server =
             service::server(engine.clone(), listener, token, tls, capacity.clone()).await?;
         let _published = self
@@ -132,6 +138,7 @@ impl Coordinator {
     async fn open(
         &self,
         has_token: bool,
+        catalog: &Catalog,
     ) -> Result<(TcpListener, Option<TcpListener>, Arc<Engine>)> {
         let since = Instant::now();
         let listener = self.bind(&self.listen, "--listen", has_token, since).await?;
@@ -143,8 +150,11 @@ impl Coordinator {
             data_dir: Some(self.data_dir.clone()),
             memory: self.memory.budget(),
             task_seconds: self.task_seconds,
-            worker_timeout: self.worker_timeout,
-            stall_timeout: self.stall_timeout,
+            workers: Whereabouts::Remote(Timeouts {
+                worker: self.worker_timeout,
+                stall: self.stall_timeout,
+            }),
+            catalog: catalog.clone(),
         };
         let engine = self.once_free("the data folder", since, async || Engine::open(&settings));
         Ok((listener, metrics, engine.await?))
@@ -216,7 +226,8 @@ impl Coordinator {
             })
         };
         let listener = self.once_free(&shown, since, bind).await?;
-        let (ip, host) = (listener.local_addr()?.ip(), text.rsplit_once(':').unwrap_or_default().0);
+        let ip = listener.local_addr()?.ip();
+        let host = text.rsplit_once(':').unwrap_or_default().0;
         if ip.to_canonical().is_loopback() && !means_loopback(host) {
             warn!(
                 "{shown} resolves to {ip} here, which no other machine can reach. Give {option} 0.0.0.0:PORT, or this machine's outside address"

@@ -2,19 +2,21 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use clap::Args;
+use ntown_client::{collect, refusal};
 use ntown_common::pb;
 use ntown_common::text;
+use ntown_formats::destination::{self, Destination};
+use ntown_formats::table::{Cell, TableFormat, write_one};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
 use super::run::Target;
 use super::run_fields::{FIELDS, SUMMARY_FIELDS, cells, for_people};
-use crate::client::{collect, refusal};
-use crate::options::Connect;
-use crate::output::{self, Cell, TableFormat, TableOptions};
+use crate::context::Context;
+use crate::options::{Connect, TableOptions};
 
 const HEALTH_TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -27,19 +29,20 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub async fn runs(self) -> Result<()> {
-        let runs =
-            collect(self.connect.client().await?.api.list_runs(pb::ListRunsRequest {}).await)
-                .await?;
+    pub async fn runs(self, context: &Context) -> Result<()> {
+        let runs = collect(
+            self.connect.cluster(context).await?.api.list_runs(pb::ListRunsRequest {}).await,
+        )
+        .await?;
         let mut table = self.table.start(&FIELDS)?.hiding_from_people(&FIELDS[SUMMARY_FIELDS..]);
         for run in &runs {
-            table.push(cells(run, self.table.format())?)?;
+            table.push(cells(run, &context.registry.catalog, self.table.format())?)?;
         }
         table.finish()
     }
 
-    pub async fn workers(self) -> Result<()> {
-        let mut client = self.connect.client().await?;
+    pub async fn workers(self, context: &Context) -> Result<()> {
+        let mut client = self.connect.cluster(context).await?;
         let names = [
             "id",
             "name",
@@ -81,12 +84,14 @@ pub struct Status {
 }
 
 impl Status {
-    pub async fn run(self) -> Result<()> {
-        let run = self.target.open().await?.1;
-        self.table.print_one(match self.table.format() {
-            TableFormat::Table => for_people(&run)?,
-            format => FIELDS.into_iter().zip(cells(&run, format)?).collect(),
-        })
+    pub async fn run(self, context: &Context) -> Result<()> {
+        let run = self.target.open(context).await?.1;
+        let catalog = &context.registry.catalog;
+        let fields = match self.table.format() {
+            TableFormat::Table => for_people(&run, catalog)?,
+            format => FIELDS.into_iter().zip(cells(&run, catalog, format)?).collect(),
+        };
+        write_one(self.table.format(), fields, Destination::open(self.table.output.as_deref())?)
     }
 }
 
@@ -110,6 +115,6 @@ impl Health {
             answer.get_ref().status() == ServingStatus::Serving,
             "the coordinator is not serving"
         );
-        output::write(None, "serving\n")
+        destination::write(None, "serving\n")
     }
 }

@@ -1,10 +1,12 @@
+//! `ntown man`.
+
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::{Args, CommandFactory};
+use ntown_formats::destination::{self, Destination};
 
 use super::Cli;
-use crate::output;
 
 #[derive(Args)]
 pub struct Man {
@@ -17,13 +19,13 @@ impl Man {
     pub fn run(self) -> Result<()> {
         let mut all = Cli::command().disable_help_subcommand(true);
         all.build();
-        let Some(folder) = self.folder else { return output::write(None, &page(&all)?.1) };
+        let Some(folder) = self.folder else { return destination::write(None, &page(&all)?.1) };
         std::fs::create_dir_all(&folder)
             .with_context(|| format!("cannot make {}", folder.display()))?;
         for command in [&all].into_iter().chain(all.get_subcommands()) {
             let (name, text) = page(command)?;
-            output::Destination::check(Some(&folder.join(&name)))?;
-            output::write(Some(&folder.join(name)), &text)?;
+            Destination::check(Some(&folder.join(&name)), &[])?;
+            destination::write(Some(&folder.join(name)), &text)?;
         }
         Ok(())
     }

@@ -13,10 +13,13 @@ mod salvage;
 mod solve;
 mod worker;
 
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use ntown_coordinator::scheduler::Action;
+use ntown_formats::destination;
 use tracing::Level;
+
+use crate::context::Context;
 
 /// The coordinator only moves bytes, so more threads would not help it.
 const MAX_NETWORK_THREADS: usize = 8;
@@ -152,7 +155,17 @@ impl Command {
         }
     }
 
-    pub fn run(self) -> Result<()> {
+    pub fn is_quiet(&self) -> bool {
+        match self {
+            Command::Solve(command) => command.quiet,
+            Command::Submit(command) => command.quiet,
+            Command::Watch(command) => command.quiet,
+            Command::Verify(command) => command.quiet,
+            _ => false,
+        }
+    }
+
+    pub fn run(self, context: &Context) -> Result<()> {
         let threads = match self {
             Command::Coordinator(_) => std::thread::available_parallelism().map_or(1, usize::from),
             _ => 1,
@@ -162,39 +175,39 @@ impl Command {
             .enable_all()
             .build()
             .context("cannot start threads")?;
-        let outcome = runtime.block_on(self.execute());
+        let outcome = runtime.block_on(self.execute(context));
         // A name look-up or a read from disk may still hang, and must not hold up the exit.
         runtime.shutdown_background();
         outcome
     }
 
-    async fn execute(self) -> Result<()> {
+    async fn execute(self, context: &Context) -> Result<()> {
         match self {
-            Command::Solve(command) => command.run().await,
-            Command::Draw(command) => command.run().await,
-            Command::Check(command) => command.run().await,
-            Command::Plot(command) => command.run().await,
-            Command::Approx(command) => command.run().await,
-            Command::Coordinator(command) => command.run().await,
-            Command::Worker(command) => command.run().await,
-            Command::Submit(command) => command.run().await,
-            Command::Runs(listing) => listing.runs().await,
-            Command::Workers(listing) => listing.workers().await,
-            Command::Status(command) => command.run().await,
-            Command::Watch(command) => command.run().await,
-            Command::Results(command) => command.run().await,
-            Command::Verify(command) => command.run().await,
-            Command::Pause(target) => target.control(Action::Pause).await,
-            Command::Resume(target) => target.control(Action::Resume).await,
-            Command::Cancel(target) => target.control(Action::Cancel).await,
-            Command::Delete(target) => target.control(Action::Delete).await,
+            Command::Solve(command) => command.run(context).await,
+            Command::Draw(command) => command.run(context).await,
+            Command::Check(command) => command.run(context).await,
+            Command::Plot(command) => command.run(context).await,
+            Command::Approx(command) => command.run(context).await,
+            Command::Coordinator(command) => command.run(context).await,
+            Command::Worker(command) => command.run(context).await,
+            Command::Submit(command) => command.run(context).await,
+            Command::Runs(listing) => listing.runs(context).await,
+            Command::Workers(listing) => listing.workers(context).await,
+            Command::Status(command) => command.run(context).await,
+            Command::Watch(command) => command.run(context).await,
+            Command::Results(command) => command.run(context).await,
+            Command::Verify(command) => command.run(context).await,
+            Command::Pause(target) => target.control(Action::Pause, context).await,
+            Command::Resume(target) => target.control(Action::Resume, context).await,
+            Command::Cancel(target) => target.control(Action::Cancel, context).await,
+            Command::Delete(target) => target.control(Action::Delete, context).await,
             Command::Health(command) => command.run().await,
-            Command::Salvage(command) => command.run(),
+            Command::Salvage(command) => command.run(context),
             Command::Man(command) => command.run(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "ntown", &mut script);
-                crate::output::write(None, &String::from_utf8_lossy(&script))
+                destination::write(None, &String::from_utf8_lossy(&script))
             }
         }
     }

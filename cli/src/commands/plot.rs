@@ -1,18 +1,21 @@
+//! `ntown plot`.
+
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use ntown_common::row::{Row, Shapes};
+use ntown_common::row::Detail;
 use ntown_common::sizes::MAX_SIZES;
-use ntown_common::spec::Domain;
+use ntown_common::spec::LoadedSpec;
+use ntown_common::wrong_call;
+use ntown_formats::destination::{self, Destination};
+use ntown_formats::picture::check_svg_name;
+use ntown_formats::problems::PlotKind;
+use ntown_solver::Objective;
 
-use crate::options::{Objectives, Source};
-use crate::output::{self, PSI, mean_distance_in_ball, normalised, normalised_in_space, residual};
-use crate::picture::{self, Chart, check_svg_name, power};
-use crate::wrong_call;
-
-const NO_RESIDUALS: &str = "residuals need a known limit, and none is known in three dimensions";
+use crate::context::Context;
+use crate::options::Source;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Kind {
@@ -36,50 +39,24 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub async fn run(self) -> Result<()> {
+    pub async fn run(self, context: &Context) -> Result<()> {
         if self.output.is_none() && std::io::stdout().is_terminal() {
             return Err(wrong_call("a plot is SVG: name a file with --output plot.svg"));
         }
         check_svg_name(self.output.as_deref())?;
-        let check = |domain: &Domain| match domain {
-            Domain::Sites(_) => {
-                Err(wrong_call("plot does not apply to sites, whose costs tend to no limit"))
-            }
-            Domain::Space if self.kind == Kind::Residuals => Err(wrong_call(NO_RESIDUALS)),
-            _ => output::Destination::check(self.output.as_deref()),
+        let kind = match self.kind {
+            Kind::Convergence => PlotKind::Convergence,
+            Kind::Residuals => PlotKind::Residuals,
+            Kind::Both => PlotKind::Both,
         };
-        let normalised_by = |to: &str| format!("2 · cost / {}", power("n", to));
-        let mut convergence =
-            Chart::new(normalised_by("5/2"), ["Φ of towns", "Ψ of cities"], &[(PSI, "ψ")]);
-        let fits = [(output::TOWN_FIT, "fit of 2011"), (output::CITY_FIT_X3 / 3.0, "fit of 2011")];
-        let mut residuals = Chart::new(
-            format!("(cost − ψ {} / 2) / {}", power("n", "5/2"), power("n", "3/2")),
-            ["towns", "cities"],
-            &fits,
-        );
-        let ball = [(mean_distance_in_ball(), "a ball")];
-        let mut in_space = Chart::new(normalised_by("7/3"), ["towns in space", ""], &ball);
-        let take = |Row { n, objective, cost_x3, shapes, .. }| {
-            if let Shapes::Space(_) = shapes {
-                in_space.add(objective, n, normalised_in_space(n, cost_x3));
-                return Ok(());
-            }
-            convergence.add(objective, n, normalised(n, cost_x3));
-            residual(n, cost_x3).iter().for_each(|&(value, _)| residuals.add(objective, n, value));
-            Ok(())
+        let check = |spec: &LoadedSpec| {
+            context.presentation(spec)?.plot(kind)?;
+            Destination::check(self.output.as_deref(), &self.source.inputs())
         };
-        let (_, attempt) =
-            self.source.each_row(Objectives::Both, MAX_SIZES, false, check, take).await?;
-        let charts = match self.kind {
-            _ if !in_space.is_empty() => vec![in_space],
-            Kind::Residuals if residuals.is_empty() => {
-                return Err(wrong_call("the 12 digits of ψ support no residual above n = 10^9"));
-            }
-            Kind::Residuals => vec![residuals],
-            Kind::Both if !residuals.is_empty() => vec![convergence, residuals],
-            _ => vec![convergence],
-        };
-        output::write(self.output.as_deref(), &picture::charts(&charts).to_svg())?;
-        attempt.end()
+        let mut selection = self.source.select(&Objective::ALL, MAX_SIZES, check, context).await?;
+        let mut plot = context.presentation(&selection.wanted)?.plot(kind)?;
+        selection.each_row(Detail::Costs, |row| plot.add(&row)).await?;
+        destination::write(self.output.as_deref(), &plot.into_svg()?)?;
+        selection.attempt.end()
     }
 }

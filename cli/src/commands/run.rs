@@ -5,26 +5,28 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::{ArgGroup, Args};
-use ntown_common::pb;
+use ntown_client::{Audit, Cluster, GRACE, Session, Submission, finished, refusal};
 use ntown_common::spec::state_name;
+use ntown_common::{pb, wrong_call};
 use ntown_coordinator::scheduler::Action;
+use ntown_formats::destination::{self, Destination};
+use ntown_formats::results::Coverage;
 
-use crate::attempt::GRACE;
-use crate::client::{Client, Submission, refusal};
-use crate::local::Local;
-use crate::options::{Connect, Machine, Objectives, Problem, SIZES_HELP, parse_name, part_of};
-use crate::output::{self, Destination, ResultOptions};
+use crate::attempt::note_if_partial;
+use crate::context::Context;
+use crate::note;
+use crate::options::{
+    Connect, MachineOptions, Objectives, ResultOptions, RunOptions, SIZES_HELP, ScopeOptions,
+    parse_name, part_of,
+};
 use crate::progress::Progress;
-use crate::solver::{Solver, finished, note_if_partial};
-use crate::verification::{Audit, Scope};
-use crate::{note, wrong_call};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("waiting").args(["wait", "time_limit"]).multiple(true))]
 #[command(mut_group("result_options", |group| group.requires("waiting")))]
 pub struct Submit {
     #[command(flatten)]
-    problem: Problem,
+    problem: RunOptions,
     /// A label for the run
     #[arg(long, value_parser = parse_name)]
     name: Option<String>,
@@ -37,7 +39,7 @@ pub struct Submit {
     wait: bool,
     /// Show no progress
     #[arg(long, short)]
-    quiet: bool,
+    pub quiet: bool,
     #[command(flatten)]
     output: ResultOptions,
     #[command(flatten)]
@@ -45,26 +47,28 @@ pub struct Submit {
 }
 
 impl Submit {
-    pub async fn run(self) -> Result<()> {
-        let spec = self.problem.spec(self.quiet)?;
-        self.output.check(&spec)?;
+    pub async fn run(self, context: &Context) -> Result<()> {
+        let spec = self.problem.spec(context)?;
+        self.output.check(&spec, &self.problem.inputs(), context)?;
         let limit = self.problem.limit.duration();
         let submission = Submission {
             name: self.name.unwrap_or_default(),
             request_id: self.request_id.unwrap_or_default(),
             time_limit: limit,
         };
-        let mut client = self.connect.client().await?;
-        client.set_patience(limit.map_or(Duration::MAX, |limit| limit + GRACE));
-        let run = client.submit(&spec, submission).await?;
+        let mut cluster = self.connect.cluster(context).await?;
+        cluster.set_patience(limit.map_or(Duration::MAX, |limit| limit + GRACE));
+        let run = cluster.submit(&spec, submission).await?;
         if !self.wait && limit.is_none() {
-            return output::write(None, &format!("{}\n", run.id));
+            return destination::write(None, &format!("{}\n", run.id));
         } else if !self.quiet {
             note(format_args!("submitted run {}", run.id));
         }
-        let mut solver = Solver::on_cluster(client);
-        let attempt = solver.attempt(run, &spec, self.quiet, limit).await?;
-        self.output.print(&mut solver, &attempt.run, &spec, true).await?;
+        let mut session = Session::from(cluster);
+        let attempt = context.wait(&mut session, run, &spec, limit).await?;
+        self.output
+            .print(&mut session, &attempt.run, &spec, Coverage::AlsoUnproven, context)
+            .await?;
         attempt.end()
     }
 }
@@ -79,15 +83,15 @@ pub struct Target {
 }
 
 impl Target {
-    pub async fn open(&self) -> Result<(Client, pb::Run)> {
-        let mut client = self.connect.client().await?;
-        let run = client.find(&self.run).await?;
-        Ok((client, run))
+    pub async fn open(&self, context: &Context) -> Result<(Cluster, pb::Run)> {
+        let mut cluster = self.connect.cluster(context).await?;
+        let run = cluster.find(&self.run).await?;
+        Ok((cluster, run))
     }
 
-    pub async fn control(self, action: Action) -> Result<()> {
-        let (client, run) = self.open().await?;
-        let mut api = client.api;
+    pub async fn control(self, action: Action, context: &Context) -> Result<()> {
+        let (cluster, run) = self.open(context).await?;
+        let mut api = cluster.api;
         let request = pb::RunRequest { run: run.id };
         let state = |run: tonic::Response<pb::Run>| state_name(run.get_ref().state());
         let state = match action {
@@ -105,15 +109,17 @@ impl Target {
 pub struct Watch {
     /// Show no progress
     #[arg(long, short)]
-    quiet: bool,
+    pub quiet: bool,
     #[command(flatten)]
     target: Target,
 }
 
 impl Watch {
-    pub async fn run(self) -> Result<()> {
-        let (client, mut run) = self.target.open().await?;
-        Solver::on_cluster(client).follow(&mut run, Progress::at_once(self.quiet)).await?;
+    pub async fn run(self, context: &Context) -> Result<()> {
+        let (cluster, mut run) = self.target.open(context).await?;
+        let problem = context.registry.catalog.spec_of(&run)?.problem;
+        let mut progress = Progress::at_once(problem, self.quiet);
+        Session::from(cluster).watch(&mut run, &mut move |run| progress.show(run)).await?;
         let run = finished(run)?;
         if !self.quiet {
             note(format_args!("run {} is finished", run.id));
@@ -139,14 +145,15 @@ pub struct Results {
 }
 
 impl Results {
-    pub async fn run(self) -> Result<()> {
-        let (mut client, run) = self.target.open().await?;
-        let spec = part_of(run.id, &client.spec_of(&run).await?, &self.sizes, self.objective)?;
-        if self.unproven && spec.domain.sites().is_none() {
+    pub async fn run(self, context: &Context) -> Result<()> {
+        let (mut cluster, run) = self.target.open(context).await?;
+        let spec = part_of(run.id, &cluster.spec_of(&run).await?, &self.sizes, self.objective)?;
+        if self.unproven && !spec.problem.is_anytime() {
             return Err(wrong_call("--unproven applies only to a run on sites"));
         }
-        self.output.check(&spec)?;
-        self.output.print(&mut Solver::on_cluster(client), &run, &spec, self.unproven).await?;
+        self.output.check(&spec, &[], context)?;
+        let coverage = if self.unproven { Coverage::AlsoUnproven } else { Coverage::Settled };
+        self.output.print(&mut Session::from(cluster), &run, &spec, coverage, context).await?;
         if !self.unproven {
             note_if_partial(&run);
         }
@@ -167,28 +174,25 @@ pub struct Verify {
     data_dir: Option<PathBuf>,
     /// Show no progress
     #[arg(long, short)]
-    quiet: bool,
+    pub quiet: bool,
     #[command(flatten)]
-    machine: Machine,
+    machine: MachineOptions,
     #[command(flatten)]
-    scope: Scope,
+    scope: ScopeOptions,
     #[command(flatten)]
     target: Target,
 }
 
 impl Verify {
-    pub async fn run(self) -> Result<()> {
-        Destination::check(self.output.as_deref())?;
-        let (client, run) = self.target.open().await?;
-        let mut solver = Solver::on_cluster(client);
-        let audit = Audit::of(&mut solver, &run, &self.scope).await?;
+    pub async fn run(self, context: &Context) -> Result<()> {
+        Destination::check(self.output.as_deref(), &[])?;
+        let (cluster, run) = self.target.open(context).await?;
+        let mut session = Session::from(cluster);
+        let audit = Audit::of(&mut session, &run, self.scope.scope()).await?;
         if !self.on_cluster {
-            solver = Solver::local(Local::start(&self.machine, self.data_dir, None)?);
+            session = context.local(&self.machine, self.data_dir, None)?.into();
         }
-        output::write(
-            self.output.as_deref(),
-            &audit.confirm(&mut solver, &self.scope, self.quiet).await?,
-        )?;
+        destination::write(self.output.as_deref(), &context.confirm(audit, &mut session).await?)?;
         note_if_partial(&run);
         Ok(())
     }

@@ -2,14 +2,14 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use anyhow::{Context, Result};
-use ntown_common::outline::Outline;
+use anyhow::Result;
+use ntown_common::catalog::Catalog;
 use ntown_common::pb;
-use ntown_common::spec::{dimensions_of, objectives_name, problem_name, state_name};
+use ntown_common::spec::{RunSpec, dimensions_of, mark_of, objectives_name, state_name};
 use ntown_common::text::{bytes, grouped, printable, rounded};
+use ntown_formats::table::{Cell, TableFormat, unproven_phrase};
 
-use crate::output::{Cell, TableFormat, unproven_phrase};
-use crate::progress::{best_and_bound, decimals_of_sites};
+use crate::progress::best_and_bound;
 
 /// The end of the year 9999, after which a date has no usual form.
 const LAST_SECOND: u64 = 253_402_300_799;
@@ -46,15 +46,11 @@ pub(super) const FIELDS: [&str; 28] = [
     "sites",
 ];
 
-fn spec_of(run: &pb::Run) -> Result<(&pb::RunSpec, Outline)> {
-    let spec = run.spec.as_ref().context("the run's spec is missing")?;
-    Ok((spec, Outline::of(spec)?))
-}
-
-pub(super) fn cells(run: &pb::Run, format: TableFormat) -> Result<Vec<Cell>> {
-    let ((spec, Outline { sizes, objectives, method, .. }), size) =
-        (spec_of(run)?, run.progress.as_ref());
-    let exact = |x3: u128| Cell::Decimal(x3 as i128, decimals_of_sites(run).unwrap_or(0));
+pub(super) fn cells(run: &pb::Run, catalog: &Catalog, format: TableFormat) -> Result<Vec<Cell>> {
+    let RunSpec { problem, sizes, objectives, method, .. } = catalog.spec_of(run)?;
+    let mark = mark_of(&*problem);
+    let size = run.progress.as_ref();
+    let exact = |x3: u128| Cell::Decimal(x3 as i128, problem.decimals());
     let [best, bound] = best_and_bound(run).map(|x3| x3.map(exact).into());
     Ok(vec![
         run.id.into(),
@@ -63,7 +59,7 @@ pub(super) fn cells(run: &pb::Run, format: TableFormat) -> Result<Vec<Cell>> {
         Cell::Text(sizes.to_string()),
         match format {
             // A listing for people has no room for the columns `dimensions` and `sites`.
-            TableFormat::Table => Cell::Text(problem_name(spec, &objectives)),
+            TableFormat::Table => Cell::Text(problem.name(&objectives)),
             _ => objectives_name(&objectives).into(),
         },
         method.name().into(),
@@ -87,23 +83,26 @@ pub(super) fn cells(run: &pb::Run, format: TableFormat) -> Result<Vec<Cell>> {
         best,
         bound,
         size.map(|size| size.open_boxes).filter(|&boxes| boxes > 0).into(),
-        u64::from(dimensions_of(spec)).into(),
-        spec.sites.as_ref().map(|sites| sites.count).into(),
+        u64::from(dimensions_of(&mark)).into(),
+        mark.sites.as_ref().map(|sites| sites.count).into(),
     ])
 }
 
 /// Labels with their values. Those that do not apply are empty.
-pub(super) fn for_people(run: &pb::Run) -> Result<Vec<(&'static str, Cell)>> {
-    let (spec, Outline { sizes, objectives, method, .. }) = spec_of(run)?;
+pub(super) fn for_people(run: &pb::Run, catalog: &Catalog) -> Result<Vec<(&'static str, Cell)>> {
+    let spec = catalog.spec_of(run)?;
     let submitted = humantime::format_rfc3339_seconds(
         UNIX_EPOCH + Duration::from_secs(run.submitted_at.min(LAST_SECOND)),
     );
     let under_way = run.layer.zip(run.progress.as_ref()).map(|(layer, size)| {
         let held = if size.open_boxes > 0 { "boxes open" } else { "states" };
-        let (n, phase, states) = (grouped(layer.n), printable(&size.phase), grouped(layer.states));
+        let n = grouped(layer.n);
+        let phase = printable(&size.phase);
+        let states = grouped(layer.states);
         Cell::Text(format!("n = {n}: {phase}, {states} {held}, {} stored", bytes(layer.bytes)))
     });
-    let ([best, bound], decimals) = (best_and_bound(run), decimals_of_sites(run).unwrap_or(0));
+    let [best, bound] = best_and_bound(run);
+    let decimals = spec.problem.decimals();
     let proof =
         best.zip(bound).map(|(best, bound)| Cell::Text(unproven_phrase(best, bound, decimals)));
     let [done, running, waiting, retried] =
@@ -116,7 +115,7 @@ pub(super) fn for_people(run: &pb::Run) -> Result<Vec<(&'static str, Cell)>> {
     Ok(vec![
         ("Run", run.id.into()),
         ("Name", run.name.as_str().into()),
-        ("Problem", Cell::Text(format!("{sizes} ({}, {method})", problem_name(spec, &objectives)))),
+        ("Problem", Cell::Text(spec.to_string())),
         ("Submitted", Cell::Text(submitted.to_string().replace('T', " ").replace('Z', " UTC"))),
         ("State", Cell::Text(state_name(run.state()))),
         ("Because", run.detail.as_str().into()),

@@ -8,6 +8,9 @@ use ntown_common::span::Span;
 use ntown_common::spec::state_name;
 use ntown_common::text::{grouped, printable};
 use ntown_coordinator::{SalvagedRun, salvage};
+use ntown_formats::destination;
+
+use crate::context::Context;
 
 #[derive(Args)]
 pub struct Salvage {
@@ -20,8 +23,8 @@ pub struct Salvage {
 }
 
 impl Salvage {
-    pub fn run(self) -> Result<()> {
-        let salvaged = salvage(&self.old, &self.new)?;
+    pub fn run(self, context: &Context) -> Result<()> {
+        let salvaged = salvage(&self.old, &self.new, &context.registry.catalog)?;
         let mut lines: Vec<_> = salvaged.runs.iter().map(describe).collect();
         lines.extend(salvaged.gone.iter().map(|&Span { first, last }| match first == last {
             true => format!("run {first}: gone"),
@@ -38,7 +41,7 @@ impl Salvage {
             self.new.display(),
             salvaged.next_run
         ));
-        crate::output::write(None, &lines.join("\n"))
+        destination::write(None, &lines.join("\n"))
     }
 }
 
@@ -49,6 +52,8 @@ fn describe(run: &SalvagedRun) -> String {
         0 => String::new(),
         lost => format!(", the results of {} are gone", grouped(lost)),
     };
-    let (state, settled, sizes) = (state_name(run.state), grouped(run.settled), grouped(run.sizes));
+    let state = state_name(run.state);
+    let settled = grouped(run.settled);
+    let sizes = grouped(run.sizes);
     format!("run {}{name}: {state}, {settled} of {sizes} sizes kept{lost}", run.id)
 }

@@ -1,3 +1,5 @@
+//! `ntown worker`.
+
 use std::time::Duration;
 
 use anyhow::Result;
@@ -6,8 +8,8 @@ use ntown_common::{VERSION, text};
 use ntown_worker::{Patience, Threads};
 use tokio_util::sync::CancellationToken;
 
-use crate::options::{Connect, Machine, parse_name, parse_seconds};
-use crate::signals;
+use crate::context::Context;
+use crate::options::{Connect, MachineOptions, parse_name, parse_seconds};
 
 #[derive(Args)]
 // A job script gives options, and then its user's.
@@ -23,14 +25,15 @@ pub struct Worker {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     exit_when_orphaned: Option<f64>,
     #[command(flatten)]
-    machine: Machine,
+    machine: MachineOptions,
     #[command(flatten)]
     connect: Connect,
 }
 
 impl Worker {
-    pub async fn run(self) -> Result<()> {
-        let (requested, stop) = (signals::stop_request()?, CancellationToken::new());
+    pub async fn run(self, context: &Context) -> Result<()> {
+        let requested = context.interrupts.stop_request()?;
+        let stop = CancellationToken::new();
         let stopper = stop.clone();
         tokio::spawn(async move {
             requested.await;
@@ -38,8 +41,9 @@ impl Worker {
         });
         let dialer = self.connect.dialer()?;
         let name = self.name.unwrap_or_else(|| format!("{}-{}", host_name(), std::process::id()));
-        let (count, memory) = (self.machine.threads(), self.machine.memory.budget());
-        let threads = Threads::start(count, memory)?;
+        let count = self.machine.machine().threads();
+        let memory = self.machine.machine().budget();
+        let threads = Threads::start(count, memory, context.registry.catalog.clone())?;
         tracing::info!(
             name = text::printable(&name),
             threads = count,

@@ -1,14 +1,17 @@
+//! Where the coordinator is, and how to be let in.
+
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use ntown_client::Cluster;
 use ntown_common::connect::{DEFAULT_ADDRESS, Dialer, Location};
 use ntown_common::token::Token;
+use ntown_common::wrong_call;
 use tonic::transport::Certificate;
 
 use super::{read_identity, read_pem};
-use crate::client::Client;
-use crate::wrong_call;
+use crate::context::Context;
 
 #[derive(Args)]
 #[command(next_help_heading = "Connection")]
@@ -61,7 +64,7 @@ impl Connect {
         Ok(dialer)
     }
 
-    pub async fn client(&self) -> Result<Client> {
-        Client::connect(self.dialer()?).await
+    pub async fn cluster(&self, context: &Context) -> Result<Cluster> {
+        Cluster::connect(self.dialer()?, &context.registry.catalog, context.notices()).await
     }
 }

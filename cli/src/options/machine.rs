@@ -1,24 +1,22 @@
+//! How much of this machine a command may use.
+
 use clap::Args;
-use ntown_common::memory::{default_budget, largest_budget, parse_budget};
-use ntown_common::{MAX_THREADS, text};
+use ntown_client::Machine;
+use ntown_common::MAX_THREADS;
+use ntown_common::memory::parse_budget;
 
 #[derive(Args)]
-pub struct Machine {
+pub struct MachineOptions {
     /// Compute threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_THREADS)))]
     threads: Option<u32>,
     #[command(flatten)]
-    pub memory: Memory,
+    memory: Memory,
 }
 
-impl Machine {
-    pub fn with_threads(threads: Option<u32>) -> Machine {
-        Machine { threads, memory: Memory { memory: None } }
-    }
-
-    pub fn threads(&self) -> u32 {
-        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
-        self.threads.unwrap_or_else(cores).min(MAX_THREADS)
+impl MachineOptions {
+    pub fn machine(&self) -> Machine {
+        Machine { threads: self.threads, memory: self.memory.memory }
     }
 }
 
@@ -31,11 +29,6 @@ pub struct Memory {
 
 impl Memory {
     pub fn budget(&self) -> u64 {
-        let (wanted, largest) = (self.memory.unwrap_or_else(default_budget), largest_budget());
-        let budget = largest.map_or(wanted, |largest| wanted.min(largest));
-        if self.memory.is_some() && budget < wanted {
-            tracing::warn!("ulimit leaves room for a --memory of {} only", text::bytes(budget));
-        }
-        budget
+        Machine { threads: None, memory: self.memory }.budget()
     }
 }

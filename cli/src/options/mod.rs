@@ -2,7 +2,10 @@
 
 mod connect;
 mod machine;
-mod problem;
+mod output;
+mod reading;
+mod run;
+mod scope;
 mod sites;
 mod source;
 
@@ -10,11 +13,14 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 pub use connect::Connect;
-pub use machine::{Machine, Memory};
+pub use machine::{MachineOptions, Memory};
 use ntown_common::tls::Identity;
-pub use problem::{Objectives, Problem, SIZES_HELP, method_parser, parse_dimensions, sizes};
+pub use output::{ResultOptions, TableOptions, TableOrNames};
+pub use reading::ReadFlags;
+pub use run::{Objectives, RunOptions, SIZES_HELP, method_parser, parse_dimensions, sizes};
+pub use scope::ScopeOptions;
 pub use sites::{SiteFile, TimeLimit};
-pub use source::{Source, part_of};
+pub use source::{Selection, Source, part_of};
 
 /// Reads a positive number of seconds.
 pub fn parse_seconds(text: &str) -> Result<f64> {

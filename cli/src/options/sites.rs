@@ -4,15 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result};
 use clap::Args;
-use ntown_common::pb;
-use ntown_common::sites::Sites;
-use ntown_common::spec::Domain;
+use ntown_common::problem::Instance;
+use ntown_common::site_list::GivenSites;
+use ntown_common::wrong_call;
+use ntown_formats::points::{self, Listed, ReadOptions};
+use ntown_formats::problems::{Scored, sites};
 
-use super::parse_seconds;
-use crate::points::{self, Listed, ReadFlags, ReadOptions};
-use crate::wrong_call;
+use super::{ReadFlags, parse_seconds};
+use crate::context::Context;
+use crate::load::load;
 
 #[derive(Args)]
 pub struct SiteFile {
@@ -34,37 +36,49 @@ impl SiteFile {
     }
 
     /// The sites, or else the whole grid. `dimensions` is what the user has asked for.
-    pub fn domain(&self, dimensions: Option<u32>, quiet: bool) -> Result<Domain> {
-        Ok(match self.read(dimensions, quiet)? {
-            Some(sites) => Domain::Sites(sites),
-            None => Domain::with_dimensions(dimensions.unwrap_or(2))?,
-        })
-    }
-
-    fn read(&self, dimensions: Option<u32>, quiet: bool) -> Result<Option<Arc<Sites>>> {
-        let Some(path) = self.path() else { return Ok(None) };
-        let listed =
-            points::load(Some(path), quiet, |file| points::read_exactly(file, &self.reading()))?;
-        self.sites_of(path, listed, dimensions).map(Some)
-    }
-
-    /// The sites, and a choice among them from a file or from standard input.
-    pub fn read_with_choice(
+    pub fn instance(
         &self,
-        choice: Option<&Path>,
         dimensions: Option<u32>,
-    ) -> Result<Option<(Arc<Sites>, Listed)>> {
-        let Some(path) = self.path() else { return Ok(None) };
+        context: &Context,
+    ) -> Result<Arc<dyn Instance>> {
+        let Some(path) = self.path() else {
+            return context.registry.catalog.grid(dimensions.unwrap_or(2));
+        };
+        let listed =
+            load(Some(path), context.quiet, |file| points::read_exactly(file, &self.reading()))?;
+        Ok(self.sites_of(path, listed, dimensions)?)
+    }
+
+    /// Reads the user's own sets from a file or from standard input, and scores them: among the
+    /// sites, or else on the whole grid.
+    pub fn score(
+        &self,
+        own: Option<&Path>,
+        dimensions: Option<u32>,
+        context: &Context,
+    ) -> Result<(Arc<dyn Instance>, Vec<Scored>)> {
         let options = self.reading();
+        let Some(path) = self.path() else {
+            let figures = load(own, context.quiet, |file| points::read(file, &options))?;
+            let grid =
+                context.registry.catalog.grid(points::dimensions_of(&figures, dimensions)?)?;
+            let objectives = grid.problem().objectives();
+            let score = |figure: &points::Figure| {
+                let costs = objectives.iter().filter_map(|&one| Some((one, figure.cost_x3(one)?)));
+                (figure.size(), costs.collect())
+            };
+            return Ok((grid, figures.iter().map(score).collect()));
+        };
         let (listed, used) =
-            points::load(Some(path), false, |file| points::read_sites(file, &options))?;
+            load(Some(path), context.quiet, |file| points::read_sites(file, &options))?;
         let sites = self.sites_of(path, listed, dimensions)?;
         let (chosen, _) =
-            points::load(choice, false, |file| points::read_choice(file, &options, used))?;
-        Ok(Some((sites, chosen)))
+            load(own, context.quiet, |file| points::read_choice(file, &options, used))?;
+        let scored = sites::score(&sites, &chosen).context("cannot score this choice")?;
+        Ok((sites, scored))
     }
 
-    fn sites_of(&self, path: &Path, listed: Listed, asked: Option<u32>) -> Result<Arc<Sites>> {
+    fn sites_of(&self, path: &Path, listed: Listed, asked: Option<u32>) -> Result<Arc<GivenSites>> {
         let own = if listed.z_varies() { 3 } else { 2 };
         if asked.is_some_and(|asked| asked < own) {
             return Err(wrong_call(
@@ -78,19 +92,10 @@ impl SiteFile {
         };
         // Rounding may have put two sites in one place.
         let rounded = self.reading().round.map(|decimals| format!(" with --round {decimals}"));
-        only_set(listed, asked.unwrap_or(own)).with_context(|| {
+        sites::of(listed, asked.unwrap_or(own)).with_context(|| {
             format!("cannot use the sites of {name}{}", rounded.unwrap_or_default())
         })
     }
-}
-
-fn only_set(mut listed: Listed, dimensions: u32) -> Result<Arc<Sites>> {
-    let count = listed.sets.len();
-    ensure!(count == 1, "it holds {count} sets of points, and sites are one");
-    let mut given = listed.sets.remove(0);
-    given.iter_mut().filter(|_| dimensions == 2).for_each(|site| site.z = 0);
-    let Listed { decimals, downwards, .. } = listed;
-    Sites::new(given, dimensions, &pb::SitesInfo { decimals, downwards, ..Default::default() })
 }
 
 #[derive(Args)]

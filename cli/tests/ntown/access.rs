@@ -90,8 +90,8 @@ fn every_call_but_the_health_check_needs_the_token() {
     let traced = |mut command: std::process::Command| {
         Process::start(command.env("NTOWN_TOKEN", TOKEN).env("RUST_LOG", "trace"))
     };
-    let (coordinator, worker) =
-        (traced(cluster.coordinator_command()), traced(cluster.command("worker --threads 1")));
+    let coordinator = traced(cluster.coordinator_command());
+    let worker = traced(cluster.command("worker --threads 1"));
     worker.wait_for_log("joined the coordinator");
     assert_eq!(
         cluster.ntown("submit 9 --wait --format bfile --token-file token").success(),
@@ -126,7 +126,8 @@ fn requests_past_the_limits_are_refused() {
     block_on(async {
         let mut calls = tokio::task::JoinSet::new();
         for _ in 0..1000 {
-            let (mut api, request) = (cluster.api(), request(5, 128));
+            let mut api = cluster.api();
+            let request = request(5, 128);
             calls.spawn(async move { api.submit(request).await.unwrap() });
         }
         calls.join_all().await
@@ -136,7 +137,8 @@ fn requests_past_the_limits_are_refused() {
 
 #[test]
 fn names_stay_text() {
-    let (cluster, name) = (Cluster::start(""), "=1+1,\"a\"\n\u{1b}[2JERROR");
+    let cluster = Cluster::start("");
+    let name = "=1+1,\"a\"\n\u{1b}[2JERROR";
     let _mock = Mock::join_as(
         &cluster,
         pb::Hello { name: name.into(), version: name.into(), ..Mock::hello() },

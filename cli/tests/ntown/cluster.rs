@@ -12,9 +12,10 @@ use crate::support::{Cluster, Mock, RUNTIME, block_on, ntown, undisturbed, wait_
 #[test]
 #[ignore = "runs hundreds of tasks"]
 fn a_run_survives_the_death_of_a_worker_and_then_of_the_coordinator() {
-    let (mut cluster, problem) =
-        (Cluster::start("--task-seconds 0.02"), "3000 --objective both --method dp");
-    let (doomed, _survivor) = (cluster.worker(""), cluster.worker(""));
+    let mut cluster = Cluster::start("--task-seconds 0.02");
+    let problem = "3000 --objective both --method dp";
+    let doomed = cluster.worker("");
+    let _survivor = cluster.worker("");
     let waiting = cluster.spawn(&format!("submit {problem} --wait --format json"));
     waiting.wait_for_log("submitted run 1");
     cluster.wait_for_run(1, |run| run.tasks_done > 10);
@@ -35,8 +36,10 @@ fn a_run_survives_the_death_of_a_worker_and_then_of_the_coordinator() {
 
 #[test]
 fn a_search_shows_its_progress_and_carries_on_from_its_saves() {
-    let (mut cluster, problem) = (Cluster::start("--task-seconds 0.02"), "2e9 --objective both");
-    let (doomed, _survivor) = (cluster.worker(""), cluster.worker(""));
+    let mut cluster = Cluster::start("--task-seconds 0.02");
+    let problem = "2e9 --objective both";
+    let doomed = cluster.worker("");
+    let _survivor = cluster.worker("");
     let run = cluster.submit(problem);
     let has_bound = |run: &pb::Run| run.progress.as_ref().is_some_and(|it| !it.bound_x3.is_empty());
     let seen = cluster.wait_for_run(run, has_bound).progress.unwrap();
@@ -87,7 +90,8 @@ fn a_short_run_does_not_wait_for_a_long_one() {
 fn settled_sizes_are_read_while_a_run_goes_on() {
     let cluster = Cluster::start("--task-seconds 0.01");
     let run = cluster.submit("1..400 --objective both");
-    let (mut first, mut second) = (Mock::join(&cluster), Mock::join(&cluster));
+    let mut first = Mock::join(&cluster);
+    let mut second = Mock::join(&cluster);
     let held = first.work_until(|task| task.spec.as_ref().unwrap().sizes[0].first > 1);
     let missing = held.spec.unwrap().sizes[0];
     second.work_until(|task| task.spec.as_ref().unwrap().sizes[0].first > missing.last + 100);
@@ -108,7 +112,8 @@ fn settled_sizes_are_read_while_a_run_goes_on() {
 
 #[test]
 fn pause_cancel_and_delete_win_against_results_in_flight() {
-    let (cluster, problem) = (Cluster::start("--task-seconds 0.01"), "1500 --method dp");
+    let cluster = Cluster::start("--task-seconds 0.01");
+    let problem = "1500 --method dp";
     let mut mock = Mock::join(&cluster);
     for (run, action, state) in
         [(1, "delete", None), (2, "cancel", Some("cancelled")), (3, "pause", Some("paused"))]
@@ -201,11 +206,13 @@ fn logs_and_metrics_tell_an_operator_what_goes_on() {
 #[test]
 #[ignore = "runs hundreds of tasks"]
 fn two_hundred_workers_stay_connected_through_a_run() {
-    let (cluster, stop) = (Cluster::start("--task-seconds 0.05"), CancellationToken::new());
+    let cluster = Cluster::start("--task-seconds 0.05");
+    let stop = CancellationToken::new();
     let _stop_at_the_end = stop.clone().drop_guard();
     for _ in 0..200 {
-        let (dialer, stop, pool) =
-            (cluster.dialer(), stop.clone(), Threads::start(1, 64 << 20).unwrap());
+        let dialer = cluster.dialer();
+        let stop = stop.clone();
+        let pool = Threads::start(1, 64 << 20, crate::support::catalog()).unwrap();
         let patience = Patience { idle: None, orphaned: None };
         RUNTIME.spawn(async move {
             ntown_worker::serve(&dialer, &pool, "one of many", patience, &stop).await

@@ -7,6 +7,7 @@ mod cluster;
 mod destinations;
 mod network;
 mod pictures;
+mod reading_options;
 mod site_files;
 mod sites;
 mod soak;

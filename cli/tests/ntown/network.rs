@@ -24,8 +24,8 @@ fn through(wrapper: &[&str], command: &Command) -> Command {
 #[test]
 #[ignore = "runs hundreds of tasks"]
 fn a_silent_partition_is_noticed_on_both_sides_and_heals() {
-    let (cluster, problem) =
-        (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
+    let cluster = Cluster::start("--worker-timeout 2 --task-seconds 0.01");
+    let problem = "2000 --method dp";
     let proxy = Proxy::start(&cluster, Fault::None);
     let worker = cluster.worker(&format!("--coordinator {}", proxy.address));
     let run = cluster.submit(problem);

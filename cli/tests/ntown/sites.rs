@@ -208,7 +208,8 @@ fn runs_on_sites_outlast_their_file_a_worker_and_the_coordinator() {
         .each_ref()
         .map(|problem| cluster.submit(&problem.replace(&format!("{SITES}/mesh32"), "gone")));
     fs::remove_file(cluster.path("gone.csv")).unwrap();
-    let (doomed, survivor) = (cluster.worker(""), cluster.worker(""));
+    let doomed = cluster.worker("");
+    let survivor = cluster.worker("");
     cluster.wait_for_run(runs[0], |run| run.settled >= 9);
     drop(doomed);
     cluster.restart();

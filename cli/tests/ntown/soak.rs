@@ -31,8 +31,10 @@ fn soak() {
     let mut cluster = Cluster::start("--task-seconds 0.05");
     let worker = |cluster: &Cluster| cluster.spawn("worker --threads 1");
     let mut workers: Vec<Process> = (0..WORKERS).map(|_| worker(&cluster)).collect();
-    let (mut runs, mut open) = (Vec::new(), [None; 6]);
-    let (mut of_coordinator, mut during_start) = (0, 0);
+    let mut runs = Vec::new();
+    let mut open = [None; 6];
+    let mut of_coordinator = 0;
+    let mut during_start = 0;
     for _ in 0..KILLS {
         for (method, slot) in open.iter_mut().enumerate() {
             if slot.is_none_or(|run| cluster.status(run).state() != RunState::Running) {

@@ -132,7 +132,8 @@ fn verify_says_what_confirmed_which_result() {
 
 #[test]
 fn the_same_command_continues_after_ctrl_c_and_kill() {
-    let (folder, problem) = (Cluster::stopped(""), "9000 --method dp");
+    let folder = Cluster::stopped("");
+    let problem = "9000 --method dp";
     let arguments = format!("solve {problem} --data-dir data --threads 2 --format json");
     let wait_for_layers = |count: usize| {
         let mut seen = std::collections::BTreeSet::new();

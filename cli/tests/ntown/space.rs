@@ -97,9 +97,10 @@ fn pictures_show_every_point_or_every_visible_face() {
 
 #[test]
 fn a_run_in_space_is_paused_and_outlasts_a_worker_and_the_coordinator() {
-    let (mut cluster, problem) =
-        (Cluster::start("--task-seconds 0.01"), "1..30 1500 --dimensions 3");
-    let (doomed, _survivor) = (cluster.worker(""), cluster.worker(""));
+    let mut cluster = Cluster::start("--task-seconds 0.01");
+    let problem = "1..30 1500 --dimensions 3";
+    let doomed = cluster.worker("");
+    let _survivor = cluster.worker("");
     let run = cluster.submit(problem);
     cluster.wait_for_run(run, |run| run.settled >= 30);
     block_on(cluster.api().pause(pb::RunRequest { run })).unwrap();

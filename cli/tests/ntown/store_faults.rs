@@ -21,7 +21,8 @@ const LAYERED: &str = "1500 --method dp";
 
 #[test]
 fn what_a_client_was_told_survives_any_kill() {
-    let (mut cluster, problem) = (Cluster::start("--task-seconds 0.02"), "1..1200");
+    let mut cluster = Cluster::start("--task-seconds 0.02");
+    let problem = "1..1200";
     let _worker = cluster.worker("");
     let run = cluster.submit(problem);
     for round in 0..6 {
@@ -62,8 +63,8 @@ fn a_damaged_chunk_is_found_and_computed_again() {
         (|pack| fs::remove_file(pack).unwrap(), "missing"),
     ];
     for (damage, cause) in cases {
-        let (mut cluster, problem) =
-            (Cluster::start("--task-seconds 0.1"), "1..9 2500 --method dp");
+        let mut cluster = Cluster::start("--task-seconds 0.1");
+        let problem = "1..9 2500 --method dp";
         let run = cluster.submit(problem);
         Mock::join(&cluster).work_until(|task| task.layer == 3);
         let coordinator = cluster.coordinator.take().unwrap();
@@ -101,7 +102,8 @@ fn a_chunk_that_cannot_be_opened_holds_its_run_and_blames_no_worker() {
     coordinator.signal(Signal::TERM);
     coordinator.finish().success();
     cluster.restart();
-    let (chunks, aside) = (cluster.path("data/chunks"), cluster.path("aside"));
+    let chunks = cluster.path("data/chunks");
+    let aside = cluster.path("aside");
     fs::rename(&chunks, &aside).and_then(|()| fs::write(&chunks, "no folder")).unwrap();
     let _worker = cluster.worker("");
     cluster.wait_for_run(run, |run| run.detail.contains("cannot read a stored chunk"));
@@ -283,7 +285,8 @@ fn a_full_disk_holds_a_run_until_space_is_freed() {
         let mut cluster = Cluster::stopped("--task-seconds 0.01");
         let disk = SmallDisk::mount(cluster.path("data"), "64m");
         cluster.restart();
-        let (run, filler) = (cluster.submit(LAYERED), disk.0.join("filler"));
+        let run = cluster.submit(LAYERED);
+        let filler = disk.0.join("filler");
         let mut mock = Mock::join(&cluster);
         mock.work_until(|task| task.layer == 2);
         cluster.submit("3");

@@ -44,7 +44,8 @@ fn an_unfinished_run_is_reused_and_verification_reuses_nothing() {
     let outcome = cluster.ntown("solve 1..20 --data-dir data --verify");
     assert_eq!(outcome.stderr.matches("reusing 20 of 20").count(), 1, "{}", outcome.stderr);
     cluster.restart();
-    let (reused, second) = (cluster.status(3), cluster.status(4));
+    let reused = cluster.status(3);
+    let second = cluster.status(4);
     assert!(reused.tasks_done == 0 && second.tasks_done > 0 && second.name == "verification");
 }
 

@@ -68,7 +68,8 @@ fn a_broken_data_connection_fails_no_run_and_no_task() {
 
 #[test]
 fn only_workers_that_stay_away_count_against_a_task() {
-    let (cluster, hello) = (Cluster::start(""), Mock::hello());
+    let cluster = Cluster::start("");
+    let hello = Mock::hello();
     let run = cluster.submit("13");
     let lose = |hello: pb::Hello| {
         Mock::join_as(&cluster, hello).unwrap().task();
@@ -82,14 +83,15 @@ fn only_workers_that_stay_away_count_against_a_task() {
 
 #[test]
 fn a_frozen_worker_is_replaced_and_its_stale_result_does_not_count() {
-    let (cluster, problem) =
-        (Cluster::start("--worker-timeout 2 --task-seconds 0.01"), "2000 --method dp");
+    let cluster = Cluster::start("--worker-timeout 2 --task-seconds 0.01");
+    let problem = "2000 --method dp";
     let frozen = cluster.worker("");
     let run = cluster.submit(problem);
     cluster.wait_for_run(run, |run| run.tasks_done > 5);
     frozen.signal(Signal::STOP);
     cluster.wait_for_log("worker lost: silent for 2 s");
-    let (_replacement, done) = (cluster.worker(""), cluster.status(run).tasks_done);
+    let _replacement = cluster.worker("");
+    let done = cluster.status(run).tasks_done;
     cluster.wait_for_run(run, |run| run.tasks_done > done + 3);
     frozen.signal(Signal::CONT);
     cluster.assert_ends_right(run, problem);
@@ -100,7 +102,8 @@ fn a_frozen_worker_is_replaced_and_its_stale_result_does_not_count() {
 #[test]
 fn a_slow_worker_does_not_hold_up_a_layer() {
     let cluster = Cluster::start("--task-seconds 0.01 --worker-timeout 1000 --stall-timeout 1000");
-    let (run, mut slow) = (cluster.submit(LAYERED), Mock::join(&cluster));
+    let run = cluster.submit(LAYERED);
+    let mut slow = Mock::join(&cluster);
     let task = slow.work_until(|task| task.layer == 3);
     let late = slow.compute(task);
     let _idle = cluster.worker("");
@@ -131,7 +134,8 @@ fn a_worker_that_is_busy_on_all_cores_is_not_taken_for_dead() {
 #[test]
 fn a_task_that_makes_no_progress_is_taken_back() {
     let cluster = Cluster::start("--stall-timeout 2");
-    let (run, mut stuck) = (cluster.submit("50"), Mock::join(&cluster));
+    let run = cluster.submit("50");
+    let mut stuck = Mock::join(&cluster);
     let progress = [(stuck.task().lease, 1)].into();
     let heartbeat = pb::Heartbeat { progress };
     wait_until("the task to be taken back", || {
@@ -199,7 +203,8 @@ fn damaged_or_false_output_is_rejected() {
     ];
     let cluster = Cluster::start(SHORT_TASKS);
     for (problem, spoil, reason) in cases {
-        let (run, mut mock) = (cluster.submit(problem), Mock::join(&cluster));
+        let run = cluster.submit(problem);
+        let mut mock = Mock::join(&cluster);
         let task = mock.task();
         let mut parts = mock.compute(task);
         spoil(&mut parts[0]);
@@ -219,7 +224,9 @@ fn damaged_or_false_output_is_rejected() {
 #[test]
 fn a_task_that_fails_everywhere_fails_its_own_run_only() {
     let cluster = Cluster::start("");
-    let (bad, good, mut mock) = (cluster.submit("13"), cluster.submit("14"), Mock::join(&cluster));
+    let bad = cluster.submit("13");
+    let good = cluster.submit("14");
+    let mut mock = Mock::join(&cluster);
     for _ in 0..4 {
         match mock.task() {
             task if task.run == good => mock.report(mock.compute(task)).unwrap(),

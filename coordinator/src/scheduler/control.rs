@@ -1,8 +1,8 @@
 //! Runs are submitted, paused, resumed, cancelled and deleted.
 
 use ntown_common::MAX_NAME_BYTES;
-use ntown_common::outline::Outline;
 use ntown_common::pb::RunState;
+use ntown_common::spec::RunSpec;
 use ntown_common::spec::state_name;
 use ntown_common::text::printable;
 use tracing::info;
@@ -16,7 +16,7 @@ use crate::model::{Change, PartKey, RunHeader, RunId, RunStatus, Standing};
 
 /// What a valid submission comes to.
 enum Submission {
-    New(Outline),
+    New(RunSpec),
     Repeated(RunId),
 }
 
@@ -32,8 +32,8 @@ impl Scheduler {
         (header.spec, header.name) = (spec.to_pb(), printable(&header.name));
         info!(run = id, name = header.name, "run submitted: {spec}");
         self.effects.changes.push(Change::Created(id, header.clone()));
-        let (encoding, backlog) =
-            (spec.forecast().profile().encoding, Backlog::new(&spec.sizes, Vec::new()));
+        let encoding = spec.forecast().profile().encoding;
+        let backlog = Backlog::new(&spec.sizes, Vec::new());
         let status = RunStatus { encoding, ..Default::default() };
         self.runs.by_id.insert(id, Run { backlog, ..Run::new(header, status, spec) });
         self.set_state(id, RunState::Running, String::new())?;
@@ -41,8 +41,10 @@ impl Scheduler {
     }
 
     fn check_submission(&self, header: &RunHeader) -> Result<Submission, Refusal> {
-        let spec =
-            Outline::of(&header.spec).map_err(|error| Refusal::Invalid(format!("{error:#}")))?;
+        let spec = self
+            .catalog
+            .spec(&header.spec)
+            .map_err(|error| Refusal::Invalid(format!("{error:#}")))?;
         if header.name.len().max(header.request_id.len()) > MAX_NAME_BYTES {
             return Err(Refusal::Invalid(format!(
                 "a name or request id has at most {MAX_NAME_BYTES} bytes"
@@ -81,7 +83,8 @@ impl Scheduler {
                 Ok(Some(Cancelled))
             }
             _ => {
-                let (verb, state) = (format!("{action:?}").to_lowercase(), state_name(state));
+                let verb = format!("{action:?}").to_lowercase();
+                let state = state_name(state);
                 Err(Refusal::WrongState(format!("cannot {verb} run {id}: its state is {state}")))
             }
         }
@@ -106,7 +109,8 @@ impl Scheduler {
             self.effects.changes.extend(run.abandoned.iter().map(keep));
         }
         if next == RunState::Cancelled {
-            (run.backlog, run.jobs) = (Backlog::default(), Jobs::default());
+            run.backlog = Backlog::default();
+            run.jobs = Jobs::default();
             for first_size in run.parts.keys().copied().collect::<Vec<_>>() {
                 self.drop_part(PartKey { run: id, first_size })?;
             }
@@ -154,7 +158,9 @@ impl Scheduler {
         let is_running = |id: &RunId| {
             self.runs.get(*id).is_ok_and(|run| run.status.state() == RunState::Running)
         };
-        self.runs.running = id.filter(is_running).into_iter().collect();
+        let chosen = id.filter(is_running).into_iter().collect();
+        let others = std::mem::replace(&mut self.runs.running, chosen);
+        self.runs.set_aside.extend(others);
         self.choose_served();
         Outcome::Done
     }

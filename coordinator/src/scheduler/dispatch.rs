@@ -40,13 +40,15 @@ impl Scheduler {
 
     /// Finds or cuts a job of a run for a worker.
     fn job_for(&mut self, id: RunId, worker_id: WorkerId) -> Result<Option<JobId>, Broken> {
-        let (run, worker) = (self.runs.get(id)?, self.workers.get(worker_id)?);
+        let run = self.runs.get(id)?;
+        let worker = self.workers.get(worker_id)?;
         if self.now < worker.rests_until || !worker.can_do(run) {
             return Ok(None);
         }
         let memory = worker.info.memory;
         self.runs.get_mut(id)?.undo_batches_above(memory)?;
-        let (run, worker) = (self.runs.get(id)?, self.workers.get(worker_id)?);
+        let run = self.runs.get(id)?;
+        let worker = self.workers.get(worker_id)?;
         if let Some((job, _)) = run.jobs.waiting().find(|&job| self.may_take(run, job, worker)) {
             return Ok(Some(job));
         }
@@ -63,7 +65,8 @@ impl Scheduler {
             }
             Some(Opening::Part(sizes)) if self.may_start_part(run, sizes.last, worker) => {
                 let key = PartKey { run: id, first_size: sizes.first };
-                let (run, changes) = (self.runs.get_mut(id)?, &mut self.effects.changes);
+                let run = self.runs.get_mut(id)?;
+                let changes = &mut self.effects.changes;
                 run.backlog.take_up_to(&run.spec.sizes, sizes.last);
                 run.overran.remove(&sizes.first);
                 let part = Part::start(key, sizes, &run.spec, &mut self.ids, changes);

@@ -35,7 +35,8 @@ impl Scheduler {
         for (id, run) in &self.runs.by_id {
             let is_running = run.status.state() == RunState::Running;
             ensure!(
-                is_running == self.runs.running.contains(id),
+                is_running == self.runs.running.contains(id)
+                    || is_running && self.runs.set_aside.contains(id),
                 "the running runs are listed wrongly"
             );
             check_run(run)?;
@@ -45,7 +46,8 @@ impl Scheduler {
 }
 
 fn check_run(run: &Run) -> Result<()> {
-    let (state, sizes) = (run.status.state(), &run.spec.sizes);
+    let state = run.status.state();
+    let sizes = &run.spec.sizes;
     let batches = run.jobs.all().filter_map(|(_, job)| match job.work {
         Work::Batch { sizes, .. } => Some(sizes),
         _ => None,
@@ -70,7 +72,8 @@ fn check_run(run: &Run) -> Result<()> {
 }
 
 fn check_part(run: &Run, part: &Part) -> Result<()> {
-    let (mut ranges, mut held) = (Vec::new(), Vec::new());
+    let mut ranges = Vec::new();
+    let mut held = Vec::new();
     for (_, job) in run.jobs.of_part(part.sizes.first) {
         match &job.work {
             Work::Range { keys, .. } => ranges.push(*keys),

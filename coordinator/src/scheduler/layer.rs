@@ -81,10 +81,12 @@ impl Layer {
         // Chunks that start before the range and reach into it are part of its input too.
         let earlier = self.input(keys).take_while(|chunk| chunk.first_key < keys.first);
         let most_bytes = most_bytes.saturating_sub(earlier.map(|chunk| chunk.place.length).sum());
-        let (mut effort, mut bytes, mut last_start) = (0.0, 0, None);
+        let mut effort = 0.0;
+        let mut bytes = 0;
+        let mut last_start = None;
         for index in self.starting_in(keys) {
-            let (start, is_full) =
-                (self.chunks[index].first_key, effort >= most_effort || bytes >= most_bytes);
+            let start = self.chunks[index].first_key;
+            let is_full = effort >= most_effort || bytes >= most_bytes;
             if is_full && last_start.is_some_and(|last| last < start) {
                 self.uncut.push_front(Span::new(start, keys.last));
                 keys.last = start - 1;

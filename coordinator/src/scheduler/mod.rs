@@ -45,6 +45,7 @@ mod workers;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ntown_common::catalog::Catalog;
 use ntown_common::pb::{RunState, coordinator_message::Kind};
 
 use crate::model::{Change, LeaseId, RunId};
@@ -53,7 +54,7 @@ pub use event::{Action, Broken, Effects, Event, Outcome, Refusal, Setback};
 use leases::{Lease, Leases};
 pub use reports::{Assignment, Report};
 use run::Run;
-pub use tuning::Config;
+pub use tuning::{Config, Timeouts, Whereabouts};
 use workers::Workers;
 
 /// Counts since the scheduler started.
@@ -70,6 +71,8 @@ struct Runs {
     by_id: BTreeMap<RunId, Run>,
     last_id: RunId,
     running: BTreeSet<RunId>,
+    /// Those that were running when another was singled out. They keep their state.
+    set_aside: BTreeSet<RunId>,
     /// The running runs that get workers.
     served: Vec<RunId>,
     /// Those whose status has changed in this step.
@@ -98,6 +101,7 @@ impl Ids {
 }
 
 pub struct Scheduler {
+    catalog: Catalog,
     config: Config,
     now: f64,
     runs: Runs,
@@ -112,8 +116,9 @@ pub struct Scheduler {
 
 impl Scheduler {
     /// `seed` must differ from start to start.
-    pub fn new(config: Config, seed: u64) -> Scheduler {
+    pub fn new(catalog: Catalog, config: Config, seed: u64) -> Scheduler {
         Scheduler {
+            catalog,
             config,
             now: 0.0,
             runs: Runs::default(),

@@ -4,9 +4,9 @@
 
 use std::collections::BTreeSet;
 
-use ntown_common::outline::Outline;
 use ntown_common::report::BestCosts;
 use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
 use ntown_solver::Objective;
 use ntown_solver::engine::{Leaders, Split};
 
@@ -36,7 +36,7 @@ impl Part {
     pub(super) fn start(
         key: PartKey,
         sizes: Span,
-        spec: &Outline,
+        spec: &RunSpec,
         ids: &mut Ids,
         changes: &mut Vec<Change>,
     ) -> Part {
@@ -57,7 +57,7 @@ impl Part {
     /// Continues a stored part. `None` if it is not whole.
     pub(super) fn resume(
         sizes: Span,
-        spec: &Outline,
+        spec: &RunSpec,
         mut stored: StoredPart,
         pack: PackId,
     ) -> Option<Part> {

@@ -27,7 +27,8 @@ impl Pool {
     /// Stage 0 is opened by a parcel with no pieces.
     pub(super) fn start(key: PartKey, ids: &mut Ids, changes: &mut Vec<Change>) -> Pool {
         let mut first = ParcelRef::new(Outlook { bound_x3: 0, boxes: 1 }, Vec::new());
-        (first.id, first.opens) = (ids.fresh(), true);
+        first.id = ids.fresh();
+        first.opens = true;
         changes.push(Change::Parcel(key, first.clone()));
         Pool::of(vec![first], ids.fresh())
     }
@@ -91,18 +92,21 @@ impl Pool {
         ids: &mut Ids,
         changes: &mut Vec<Change>,
     ) -> Option<Work> {
-        let (stage, mut kept) = (self.stage().unwrap_or(0), None);
+        let stage = self.stage().unwrap_or(0);
+        let mut kept = None;
         for id in old {
             self.parcels.remove(id);
             self.taken.remove(id);
             changes.push(Change::DropParcel(key, *id));
         }
         for (role, mut parcel) in new {
-            (parcel.id, parcel.opens) = (ids.fresh(), role == ParcelRole::HandedOn);
+            parcel.id = ids.fresh();
+            parcel.opens = role == ParcelRole::HandedOn;
             parcel.stage = stage.saturating_add(parcel.opens.into());
             if role == ParcelRole::Kept {
                 self.taken.insert(parcel.id);
-                let (ids, outlook) = (vec![parcel.id], parcel.outlook());
+                let ids = vec![parcel.id];
+                let outlook = parcel.outlook();
                 kept = Some(Work::Parcels { ids, opens: false, outlook });
             }
             self.pack.1 += parcel.pieces.iter().map(|piece| piece.length).sum::<u64>();

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use ntown_common::outline::Outline;
 use ntown_common::pb::{self, RunState};
 use ntown_common::report::cost_to_pb;
+use ntown_common::spec::RunSpec;
 use ntown_common::text;
 use ntown_solver::engine::Outlook;
 use tracing::{info, warn};
@@ -14,9 +14,9 @@ use super::part::{Part, PartState};
 use super::pool::together;
 use super::run::Run;
 use super::tuning::{LONGEST_UNEXPLAINED, MAX_SERVED_RUNS};
-use super::{Broken, OrBroken, Scheduler};
+use super::{Broken, OrBroken, Scheduler, Whereabouts};
 use crate::layout::write_leaders;
-use crate::model::{RunId, Standing};
+use crate::model::{Purpose, RunId, Standing};
 
 /// A run's first progress line comes soon, and later ones at ever longer intervals.
 const LOG_SECONDS: [f64; 2] = [2.0, 30.0];
@@ -54,13 +54,18 @@ impl Scheduler {
         self.runs.by_id.keys().copied().collect()
     }
 
-    pub(crate) fn spec(&self, id: RunId) -> Option<Arc<Outline>> {
+    pub(crate) fn spec(&self, id: RunId) -> Option<Arc<RunSpec>> {
         self.runs.by_id.get(&id).map(|run| run.spec.clone())
+    }
+
+    pub(crate) fn purpose(&self, id: RunId) -> Option<Purpose> {
+        self.runs.by_id.get(&id).map(|run| run.header.purpose())
     }
 
     pub fn describe(&self, id: RunId) -> Option<pb::Run> {
         let run = self.runs.by_id.get(&id)?;
-        let (status, running) = (&run.status, run.status.state() == RunState::Running);
+        let status = &run.status;
+        let running = run.status.state() == RunState::Running;
         let (layer, progress) =
             run.parts.values().next().map(|part| run.describe_part(part)).unzip();
         Some(pb::Run {
@@ -143,8 +148,8 @@ impl Scheduler {
     }
 
     pub(super) fn log_progress(&mut self) -> Result<(), Broken> {
-        // A worker that never times out is in this process, and is about to join.
-        if self.config.worker_timeout.is_infinite() && self.workers.threads == 0 {
+        // A worker in this process is about to join.
+        if matches!(self.config.workers, Whereabouts::InProcess) && self.workers.threads == 0 {
             return Ok(());
         }
         let oldest = self
@@ -158,7 +163,8 @@ impl Scheduler {
     }
 
     fn log_run(&mut self, id: RunId) -> Result<(), Broken> {
-        let (now, wait) = (self.now, self.wait_of(id, self.runs.get(id)?));
+        let now = self.now;
+        let wait = self.wait_of(id, self.runs.get(id)?);
         let Run { meter, status, .. } = self.runs.get_mut(id)?;
         if now - meter.marks[1].0 >= RATE_SECONDS {
             meter.marks = [meter.marks[1], (now, status.states)];
@@ -166,7 +172,8 @@ impl Scheduler {
         if wait.is_none() && meter.logged_wait.is_some() {
             meter.restart(now, status.states);
         }
-        let (due, news) = (now >= meter.log_at, wait.is_some() && wait != meter.logged_wait);
+        let due = now >= meter.log_at;
+        let news = wait.is_some() && wait != meter.logged_wait;
         meter.logged_wait.clone_from(&wait);
         if !due && !news {
             return Ok(());
@@ -179,7 +186,7 @@ impl Scheduler {
         let known = |cost_x3: &&String| !cost_x3.is_empty();
         let best_x3 = progress.and_then(|progress| progress.best_x3.parse().ok());
         let bound_x3 = progress.and_then(|progress| progress.bound_x3.parse::<u128>().ok());
-        let decimals = self.runs.get(id)?.spec.decimals();
+        let decimals = self.runs.get(id)?.spec.problem.decimals();
         match wait {
             Some(wait) => warn!(run = id, "run is {wait}"),
             None => info!(
@@ -229,7 +236,8 @@ impl Run {
     }
 
     pub(super) fn describe_part(&self, part: &Part) -> (pb::Layer, pb::SizeProgress) {
-        let (n, worked) = (part.sizes.last, part.work_seconds);
+        let n = part.sizes.last;
+        let worked = part.work_seconds;
         let best_x3 = part.leaders.cost_x3(n, self.spec.objectives[0]);
         // After a restart, the work of a run's only part is still known.
         let worked = if self.status.settled == 0 && self.parts.len() == 1 {
@@ -243,14 +251,16 @@ impl Run {
             pb::SizeProgress { best_x3: cost_to_pb(best_x3), done, ..Default::default() };
         match &part.state {
             PartState::Sweep(sweep) => {
-                let (index, states, bytes) = (sweep.index, sweep.layer.states, sweep.layer.bytes);
+                let index = sweep.index;
+                let states = sweep.layer.states;
+                let bytes = sweep.layer.bytes;
                 let phase = if index == 0 { "preparing".into() } else { format!("layer {index}") };
                 (pb::Layer { n, index, states, bytes }, pb::SizeProgress { phase, ..progress })
             }
             PartState::Search(pool) => {
                 let Outlook { bound_x3, boxes } = self.outlook_of(part);
-                let (index, pieces) =
-                    (pool.stage().unwrap_or(0), pool.all().flat_map(|it| &it.pieces));
+                let index = pool.stage().unwrap_or(0);
+                let pieces = pool.all().flat_map(|it| &it.pieces);
                 let phase = self.spec.forecast().phase(index).into();
                 let bound_x3 = cost_to_pb(Some(bound_x3).filter(|&it| it > 0));
                 (

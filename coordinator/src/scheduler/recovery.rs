@@ -1,8 +1,8 @@
 //! Takes up the runs of a store. A part that cannot go on where it stood starts again.
 
-use ntown_common::outline::Outline;
 use ntown_common::pb::RunState;
 use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
 use ntown_common::spec::state_name;
 use tracing::{info, warn};
 
@@ -16,7 +16,7 @@ impl Scheduler {
     pub(super) fn recover(&mut self, stored: Recovered) -> Result<Outcome, Broken> {
         self.runs.last_id = stored.last_run;
         for (id, run) in stored.runs {
-            match Outline::of(&run.header.spec) {
+            match self.catalog.spec(&run.header.spec) {
                 Ok(spec) => self.recover_run(id, run, spec)?,
                 Err(error) => {
                     let cause = format!("cannot read run {id}: {error:#}");
@@ -27,7 +27,7 @@ impl Scheduler {
         Ok(Outcome::Done)
     }
 
-    fn recover_run(&mut self, id: RunId, stored: StoredRun, spec: Outline) -> Result<(), Broken> {
+    fn recover_run(&mut self, id: RunId, stored: StoredRun, spec: RunSpec) -> Result<(), Broken> {
         let encoding = spec.forecast().profile().encoding;
         let mut run = Run::new(stored.header, stored.status, spec);
         let stored_encoding = std::mem::replace(&mut run.status.encoding, encoding);
@@ -35,8 +35,8 @@ impl Scheduler {
         run.abandoned = stored.abandoned;
         for (first_size, part) in stored.parts {
             let leaders = part.leaders.clone().filter(|leaders| leaders.all().len() > 0);
-            let (sizes, packs) =
-                (Span::new(first_size, part.header.last_size), Vec::from_iter(part.packs()));
+            let sizes = Span::new(first_size, part.header.last_size);
+            let packs = Vec::from_iter(part.packs());
             let is_usable = continues && run.spec.sizes.contains(sizes.last);
             match is_usable.then(|| Part::resume(sizes, &run.spec, part, self.ids.fresh())) {
                 Some(Some(part)) => drop(run.parts.insert(first_size, part)),

@@ -4,10 +4,10 @@
 
 use std::sync::Arc;
 
-use ntown_common::outline::Outline;
 use ntown_common::pb::{self, ParcelRole, RunState, coordinator_message::Kind};
 use ntown_common::report::cost_to_pb;
 use ntown_common::span::Span;
+use ntown_common::spec::RunSpec;
 use ntown_solver::engine::{Leaders, Outlook, Solution};
 use tracing::{debug, info};
 
@@ -23,7 +23,7 @@ use crate::model::{
 
 /// What a lease may report.
 pub struct Assignment {
-    pub spec: Arc<Outline>,
+    pub spec: Arc<RunSpec>,
     /// Its solutions are for the run's sizes in this window.
     pub sizes: Span,
     /// Where its bulk data goes. `None` if it has none to report.
@@ -46,7 +46,7 @@ pub struct Report {
 
 impl Report {
     /// Why it cannot be the report of this work, if so.
-    fn misfit(&self, work: &Work, spec: &Outline) -> Option<&'static str> {
+    fn misfit(&self, work: &Work, spec: &RunSpec) -> Option<&'static str> {
         let kept = self.parcels.iter().filter(|(role, _)| *role == ParcelRole::Kept).count();
         let has_only_ended = self.parcels.is_empty() && self.open.is_none();
         let fits = match *work {
@@ -76,7 +76,7 @@ impl Report {
     }
 
     /// Whether it has solutions for all that is asked in `done`, and no others.
-    fn answers(&self, spec: &Outline, done: Option<Span>) -> bool {
+    fn answers(&self, spec: &RunSpec, done: Option<Span>) -> bool {
         let is_done = |n| done.is_some_and(|done| done.contains(n));
         self.leaders.all().all(|leader| is_done(leader.n))
             && done.is_none_or(|done| answers_all(spec, done, &self.leaders))
@@ -90,7 +90,7 @@ fn done_of(all: Span, stopped_before: Option<u64>) -> Option<Span> {
 }
 
 /// Every leader is for a size and objective that is asked for, so it is enough to count them.
-fn answers_all(spec: &Outline, sizes: Span, leaders: &Leaders) -> bool {
+fn answers_all(spec: &RunSpec, sizes: Span, leaders: &Leaders) -> bool {
     leaders.all().len() as u64 == spec.results_within(sizes)
 }
 
@@ -143,8 +143,10 @@ impl Scheduler {
         mut report: Report,
     ) -> Result<Outcome, Broken> {
         let Some(lease) = self.leases.find(id) else { return Ok(Outcome::Stale) };
-        let (key, job, worker, run) =
-            (lease.part(), lease.job, lease.worker, self.runs.get(lease.run)?);
+        let key = lease.part();
+        let job = lease.job;
+        let worker = lease.worker;
+        let run = self.runs.get(lease.run)?;
         let mut work = run.jobs.get(job)?.work.clone();
         if let Some(cause) = report.misfit(&work, &run.spec) {
             return self.fail(id, cause).map(|()| Outcome::Rejected);
@@ -197,7 +199,8 @@ impl Scheduler {
         let elapsed = self.now - std::mem::replace(&mut lease.timing.reported, self.now);
         let seconds = if report.seconds > 0.0 { report.seconds.min(elapsed) } else { 0.0 };
         self.runs.changed.insert(lease.run);
-        let (run, worker) = (self.runs.get_mut(lease.run)?, self.workers.get_mut(lease.worker)?);
+        let run = self.runs.get_mut(lease.run)?;
+        let worker = self.workers.get_mut(lease.worker)?;
         match *work {
             Work::Batch { predicted, .. } => run.speed.of_batches.observe(seconds, predicted),
             Work::Range { effort, .. } => run.speed.of_ranges.observe(seconds, effort),
@@ -221,7 +224,8 @@ impl Scheduler {
     /// Ends the other leases of a job. One that had a head start earns its worker a strike.
     fn stop_rivals(&mut self, winner: LeaseId) -> Result<(), Broken> {
         let lease = self.leases.get(winner)?;
-        let (started, job) = (lease.timing.started, self.runs.get(lease.run)?.jobs.get(lease.job)?);
+        let started = lease.timing.started;
+        let job = self.runs.get(lease.run)?.jobs.get(lease.job)?;
         for rival in job.leases().iter().copied().filter(|&id| id != winner).collect::<Vec<_>>() {
             let rival = self.revoke(rival)?;
             if rival.timing.started < started {
@@ -255,11 +259,14 @@ impl Scheduler {
         keys: Span,
         chunks: Vec<ChunkRef>,
     ) -> Result<(), Broken> {
-        let (run, changes) = (self.runs.get_mut(key.run)?, &mut self.effects.changes);
+        let run = self.runs.get_mut(key.run)?;
+        let changes = &mut self.effects.changes;
         let is_last =
             run.jobs.of_part(key.first_size).all(|(_, job)| matches!(job.work, Work::Prepare));
-        let (spec, part) = (run.spec.clone(), run.part_mut(key.first_size)?);
-        let (n, sweep) = (part.sizes.last, part.sweep_mut()?);
+        let spec = run.spec.clone();
+        let part = run.part_mut(key.first_size)?;
+        let n = part.sizes.last;
+        let sweep = part.sweep_mut()?;
         sweep.finished.push(keys);
         sweep.output.extend_from_slice(&chunks);
         let range = FinishedRange { first_key: keys.first, last_key: keys.last, chunks };
@@ -272,7 +279,9 @@ impl Scheduler {
         changes.extend(sweep.index.checked_sub(1).map(|old| Change::DropRanges(key, old)));
         let unused = sweep.advance(self.ids.fresh(), &|key| spec.forecast().effort(n, key));
         changes.extend(unused.into_iter().map(Change::FreePack));
-        let (layer, states, bytes) = (sweep.index, sweep.layer.states, sweep.layer.bytes);
+        let layer = sweep.index;
+        let states = sweep.layer.states;
+        let bytes = sweep.layer.bytes;
         changes.push(Change::Part(key, PartHeader { last_size: n, layer }));
         debug!(run = key.run, n, layer, states, bytes, "layer started");
         Ok(())
@@ -286,7 +295,8 @@ impl Scheduler {
         held: &[ParcelId],
         Report { parcels, open, .. }: Report,
     ) -> Result<(), Broken> {
-        let (run, changes) = (self.runs.get_mut(key.run)?, &mut self.effects.changes);
+        let run = self.runs.get_mut(key.run)?;
+        let changes = &mut self.effects.changes;
         if let Some(open) = open.filter(|_| parcels.is_empty()) {
             if let Work::Parcels { outlook, .. } = &mut run.jobs.get_mut(job)?.work {
                 *outlook = open;
@@ -307,7 +317,8 @@ impl Scheduler {
         match kept {
             Some(work) => {
                 let job = run.jobs.get_mut(job)?;
-                (job.work, job.trouble) = (work, Trouble::default());
+                job.work = work;
+                job.trouble = Trouble::default();
             }
             None => drop(run.jobs.remove(job)?),
         }
@@ -363,8 +374,11 @@ impl Scheduler {
         if run.status.settled < run.spec.sizes.count() {
             return Ok(());
         }
-        let (status, seconds) = (&run.status, format!("{:.1}", run.status.work_seconds));
-        let (sizes, states, tasks) = (status.settled, status.states, status.tasks_done);
+        let status = &run.status;
+        let seconds = format!("{:.1}", run.status.work_seconds);
+        let sizes = status.settled;
+        let states = status.states;
+        let tasks = status.tasks_done;
         info!(run = id, sizes, states, tasks, thread_seconds = %seconds, "run finished");
         self.set_state(id, RunState::Finished, String::new())
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use ntown_common::outline::Outline;
+use ntown_common::spec::RunSpec;
 
 use super::backlog::Backlog;
 use super::jobs::{Jobs, Work};
@@ -16,7 +16,7 @@ use crate::model::{RunHeader, RunStatus, Standing};
 pub(super) struct Run {
     pub header: RunHeader,
     pub status: RunStatus,
-    pub spec: Arc<Outline>,
+    pub spec: Arc<RunSpec>,
     pub backlog: Backlog,
     /// By first size.
     pub parts: BTreeMap<u64, Part>,
@@ -35,7 +35,7 @@ pub(super) struct Run {
 
 impl Run {
     /// With an empty backlog.
-    pub(super) fn new(header: RunHeader, status: RunStatus, spec: Outline) -> Run {
+    pub(super) fn new(header: RunHeader, status: RunStatus, spec: RunSpec) -> Run {
         Run {
             header,
             status,

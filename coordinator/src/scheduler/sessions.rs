@@ -7,12 +7,14 @@ use tracing::{info, warn};
 use super::part::PartState;
 use super::tuning::MAX_TRIES;
 use super::workers::Worker;
-use super::{Broken, Config, Outcome, Scheduler};
+use super::{Broken, Outcome, Scheduler, Timeouts, Whereabouts};
 use crate::model::WorkerId;
 
 impl Scheduler {
     pub(super) fn join(&mut self, hello: pb::Hello, address: String) -> Outcome {
-        let (name, threads, memory) = (printable(&hello.name), hello.threads, hello.memory);
+        let name = printable(&hello.name);
+        let threads = hello.threads;
+        let memory = hello.memory;
         let info = pb::Worker {
             name: name.clone(),
             address: address.clone(),
@@ -59,7 +61,8 @@ impl Scheduler {
         cause: Option<&str>,
     ) -> Result<Outcome, Broken> {
         let Some(worker) = self.workers.remove(id) else { return Ok(Outcome::Stale) };
-        let (name, tasks) = (&worker.info.name, worker.leases.len());
+        let name = &worker.info.name;
+        let tasks = worker.leases.len();
         match cause {
             Some(cause) => warn!(worker = id, name, tasks, "worker lost: {}", printable(cause)),
             None => info!(worker = id, name, tasks, "worker left"),
@@ -89,7 +92,11 @@ impl Scheduler {
 
     /// Drops silent workers, and takes back tasks that make no progress.
     pub(super) fn expire(&mut self) -> Result<(), Broken> {
-        let Config { worker_timeout, stall_timeout, .. } = self.config;
+        let Whereabouts::Remote(Timeouts { worker: worker_timeout, stall: stall_timeout }) =
+            self.config.workers
+        else {
+            return Ok(());
+        };
         let silent =
             self.workers.all().filter(|worker| self.now - worker.heard_at > worker_timeout);
         for worker in silent.map(|worker| worker.info.id).collect::<Vec<_>>() {

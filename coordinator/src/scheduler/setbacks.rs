@@ -50,8 +50,10 @@ impl Scheduler {
     }
 
     pub(super) fn fail(&mut self, id: LeaseId, reason: &str) -> Result<(), Broken> {
-        let (lease, reason) = (self.revoke(id)?, printable(reason));
-        let (now, task_seconds) = (self.now, self.config.task_seconds);
+        let lease = self.revoke(id)?;
+        let reason = printable(reason);
+        let now = self.now;
+        let task_seconds = self.config.task_seconds;
         let worker = self.workers.get_mut(lease.worker)?;
         worker.strike(now, task_seconds);
         let name = &worker.info.name;
@@ -64,7 +66,8 @@ impl Scheduler {
         trouble.failed_on.insert(lease.worker);
         let everywhere = capable.iter().all(|worker| trouble.failed_on.contains(worker));
         trouble.reserved_until = if everywhere { 0.0 } else { now + RESERVATION * task_seconds };
-        let (tries, workers) = (trouble.failures, trouble.failed_on.len());
+        let tries = trouble.failures;
+        let workers = trouble.failed_on.len();
         if tries >= MAX_TRIES || tries >= MIN_TRIES && (everywhere || workers >= ENOUGH_WORKERS) {
             let reason = format!("a task failed {tries} times on {workers} worker(s): {reason}");
             self.fail_run(lease.run, reason)?;
@@ -85,7 +88,8 @@ impl Scheduler {
     /// Sends a part back to its start, and returns how often that has happened.
     pub(super) fn restart(&mut self, key: PartKey) -> Result<u32, Broken> {
         let old = self.drop_part(key)?;
-        let (run, restarts) = (self.runs.get_mut(key.run)?, old.restarts + 1);
+        let run = self.runs.get_mut(key.run)?;
+        let restarts = old.restarts + 1;
         let changes = &mut self.effects.changes;
         let mut part = Part::start(key, old.sizes, &run.spec, &mut self.ids, changes);
         part.inherit(key, old.leaders, changes);

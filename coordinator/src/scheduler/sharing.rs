@@ -41,7 +41,9 @@ impl Scheduler {
         requests: &mut Vec<(LeaseId, usize)>,
     ) -> Result<(), Broken> {
         let patience = SHARE_PATIENCE * self.config.task_seconds;
-        let (mut coming, mut room, mut givers) = (0, SPARE_PARCELS, Vec::new());
+        let mut coming = 0;
+        let mut room = SPARE_PARCELS;
+        let mut givers = Vec::new();
         for part in searches {
             let PartState::Search(pool) = &part.state else { continue };
             coming += pool.ready().count();

@@ -68,7 +68,9 @@ impl Run {
 
     /// For a worker with this `memory`, in a cluster of this many `threads`.
     pub(super) fn opening(&self, config: &Config, threads: usize, memory: u64) -> Option<Opening> {
-        let (forecast, task, threads) = (self.spec.forecast(), config.task_seconds, threads as f64);
+        let forecast = self.spec.forecast();
+        let task = config.task_seconds;
+        let threads = threads as f64;
         let mut sizes = self.backlog.smallest(&self.spec.sizes);
         let first = sizes.next()?;
         let (mut last, passes) = match forecast.profile().answers_smaller {
@@ -93,7 +95,8 @@ impl Run {
             if self.speed.of_batches.seconds(more) > budget || !self.fits_whole(n, memory) {
                 break;
             }
-            (last, predicted) = (n, more);
+            last = n;
+            predicted = more;
         }
         Some(Opening::Batch { sizes: Span::new(first, last), predicted })
     }

@@ -52,7 +52,8 @@ impl Scheduler {
     /// Gives an overdue job to a second worker too.
     fn race(&mut self, id: LeaseId) -> Result<(), Broken> {
         let lease = self.leases.get(id)?;
-        let (run, slow) = (self.runs.get(lease.run)?, lease.worker);
+        let run = self.runs.get(lease.run)?;
+        let slow = lease.worker;
         let job = run.jobs.get(lease.job)?;
         let suits =
             |other: &&Worker| other.info.id != slow && self.may_take(run, (lease.job, job), other);

@@ -18,7 +18,8 @@ impl Scheduler {
         job: JobId,
         worker: WorkerId,
     ) -> Result<(), Broken> {
-        let (id, run) = (self.ids.fresh(), self.runs.get(run_id)?);
+        let id = self.ids.fresh();
+        let run = self.runs.get(run_id)?;
         let now = self.now;
         let expected_seconds = self.expected_seconds(run, job, worker)?;
         let task_seconds = self.config.task_seconds;
@@ -54,7 +55,8 @@ impl Scheduler {
     fn task(&self, run: &Run, job: JobId) -> Result<pb::Task, Broken> {
         let input = run.input_of(job)?;
         let input_bytes = input.iter().map(|place| place.length).sum();
-        let inline = input_bytes <= INLINE_INPUT_BYTES && input.iter().all(|place| place.pack == 0);
+        let inline =
+            input_bytes <= INLINE_INPUT_BYTES && input.iter().all(|place| place.pack.is_none());
         let mut task = pb::Task {
             encoding: run.spec.forecast().profile().encoding,
             last_key: u64::MAX,
@@ -74,7 +76,9 @@ impl Scheduler {
             (Work::Prepare, PartState::Sweep(_)) => task.set_kind(TaskKind::Prepare),
             (Work::Range { keys, .. }, PartState::Sweep(sweep)) => {
                 task.set_kind(TaskKind::Range);
-                (task.layer, task.first_key, task.last_key) = (sweep.index, keys.first, keys.last);
+                task.layer = sweep.index;
+                task.first_key = keys.first;
+                task.last_key = keys.last;
                 task.threads = sweep.threads.unwrap_or(1) as u32;
             }
             (Work::Parcels { ids, opens, .. }, PartState::Search(pool)) => {
@@ -84,7 +88,8 @@ impl Scheduler {
                 task.parcel_pieces = pieces.filter(|&pieces| pieces > 0).collect();
                 [task.best_town_x3, task.best_city_x3] = part.best().map(cost_to_pb);
                 task.threads = run.threads_for(part, self.workers.threads) as u32;
-                task.slice_seconds = self.config.save_seconds;
+                // That is how workers of every release read "never".
+                task.slice_seconds = self.config.save_seconds.unwrap_or(f64::INFINITY);
             }
             _ => return Err(Broken("a job does not fit its part")),
         }

@@ -7,14 +7,29 @@
 pub struct Config {
     /// How long a batch or a range should take at most, where its states allow it.
     pub task_seconds: f64,
-    /// How often a task of a search saves its open boxes. A crash costs about this much.
-    pub save_seconds: f64,
-    /// A worker that is silent for this long is lost.
-    pub worker_timeout: f64,
-    /// A task that makes no progress for this long is taken back.
-    pub stall_timeout: f64,
+    /// How often a task of a search saves its open boxes. A crash costs about this much. `None`
+    /// where nothing could take up what it has saved.
+    pub save_seconds: Option<f64>,
+    pub workers: Whereabouts,
     /// The most ranges that are leased at once, since each takes buffers.
     pub max_transfers: usize,
+}
+
+/// Where the workers are.
+#[derive(Clone, Copy, Debug)]
+pub enum Whereabouts {
+    /// In the coordinator's process, so none is ever lost or waited for.
+    InProcess,
+    Remote(Timeouts),
+}
+
+/// In seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Timeouts {
+    /// A worker that is silent for this long is lost.
+    pub worker: f64,
+    /// A task that makes no progress for this long is taken back.
+    pub stall: f64,
 }
 
 impl Config {

@@ -4,12 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ntown_common::pb::{self, coordinator_server::Coordinator};
-use ntown_common::row::Row;
+use ntown_common::problem::Instance;
+use ntown_common::row::Messages;
 use ntown_common::spec::has_ended;
+use ntown_solver::engine::Leader;
 use tonic::{Request, Response, Status};
 
 use super::{Stream, blocking, stream};
 use crate::Engine;
+use crate::model::Purpose;
 use crate::scheduler::{Action, Scheduler};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(500);
@@ -33,7 +36,7 @@ impl Coordinator for Clients {
     type ResultsStream = Stream<pb::Optimum>;
 
     async fn submit(&self, request: Request<pb::SubmitRequest>) -> Reply<pb::Run> {
-        Ok(Response::new(self.0.submit(request.into_inner(), None).await?))
+        Ok(Response::new(self.0.submit(request.into_inner(), None, Purpose::Results).await?))
     }
 
     async fn get_run(&self, request: Request<pb::RunRequest>) -> Reply<pb::Run> {
@@ -64,7 +67,8 @@ impl Coordinator for Clients {
     }
 
     async fn watch(&self, request: Request<pb::RunRequest>) -> Reply<Self::WatchStream> {
-        let (engine, id) = (self.0.clone(), request.get_ref().run);
+        let engine = self.0.clone();
+        let id = request.get_ref().run;
         Ok(stream(1, async move |feed| {
             loop {
                 let run = engine.describe(id)?;
@@ -79,15 +83,15 @@ impl Coordinator for Clients {
     }
 
     async fn results(&self, request: Request<pb::ResultsRequest>) -> Reply<Self::ResultsStream> {
-        let (engine, pb::ResultsRequest { run, mut from_n, with_shapes, knows_sites }) =
-            (self.0.clone(), request.into_inner());
+        let engine = self.0.clone();
+        let pb::ResultsRequest { run, mut from_n, with_shapes, knows_sites } = request.into_inner();
         if engine.describe(run)?.spec.is_some_and(|spec| spec.sites.is_some()) && !knows_sites {
             let advice = "use a newer ntown, or set knows_sites";
             return Err(Status::failed_precondition(format!("run {run} is on sites: {advice}")));
         }
         Ok(stream(16, async move |feed| {
             let opener = engine.clone();
-            let spec = Arc::new(blocking(move || opener.spec(run)).await??);
+            let spec = Arc::new(blocking(move || opener.load(run)).await??);
             loop {
                 let engine = engine.clone();
                 let own = spec.clone();
@@ -95,7 +99,7 @@ impl Coordinator for Clients {
                 let Some((leaders, next_n)) = blocking(read).await?? else { return Ok(()) };
                 let spec = spec.clone();
                 let messages = leaders.into_all().flat_map(move |leader| {
-                    Row::messages(&spec.domain, &leader, with_shapes)
+                    messages_of(&spec.instance, leader, with_shapes)
                         .unwrap_or_else(|error| Box::new(std::iter::once(Err(error))))
                 });
                 feed.send_all(messages).await?;
@@ -119,5 +123,17 @@ impl Coordinator for Clients {
     async fn delete(&self, request: Request<pb::RunRequest>) -> Reply<pb::DeleteResponse> {
         self.0.control(request.get_ref().run, Action::Delete).await?;
         Ok(Response::new(pb::DeleteResponse {}))
+    }
+}
+
+fn messages_of(
+    instance: &Arc<dyn Instance>,
+    leader: Leader,
+    with_shapes: bool,
+) -> anyhow::Result<Messages> {
+    let row = instance.row(leader)?;
+    match with_shapes {
+        true => instance.clone().messages(row),
+        false => Ok(Box::new(std::iter::once(Ok(row.empty_message())))),
     }
 }

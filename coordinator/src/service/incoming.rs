@@ -45,7 +45,9 @@ pub(super) async fn accept_all(
 ) -> Infallible {
     loop {
         let (socket, slot) = capacity.accept(&listener, Port::Grpc).await;
-        let (tls, capacity, ready) = (tls.clone(), capacity.clone(), ready.clone());
+        let tls = tls.clone();
+        let capacity = capacity.clone();
+        let ready = ready.clone();
         tokio::spawn(async move {
             let _ = socket.set_nodelay(true);
             let addresses = socket.connect_info();

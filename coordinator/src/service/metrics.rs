@@ -57,7 +57,8 @@ pub async fn serve_metrics(
 ) {
     loop {
         let (socket, slot) = capacity.accept(&listener, Port::Metrics).await;
-        let (engine, token) = (engine.clone(), token.clone());
+        let engine = engine.clone();
+        let token = token.clone();
         let service = hyper::service::service_fn(move |request| {
             answer(request, engine.clone(), token.clone())
         });
@@ -97,8 +98,8 @@ async fn answer<B>(
 }
 
 fn page(engine: &Engine) -> Option<String> {
-    let (totals, workers) =
-        (engine.view(Scheduler::totals), engine.view(Scheduler::describe_workers));
+    let totals = engine.view(Scheduler::totals);
+    let workers = engine.view(Scheduler::describe_workers);
     let runs: Vec<pb::Run> = engine.describe_all().collect();
     let mut registry = Registry::with_prefix("ntown");
     for (name, help, value) in [

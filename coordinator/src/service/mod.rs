@@ -12,9 +12,7 @@ mod work;
 use std::sync::Arc;
 
 use anyhow::Result;
-use ntown_common::connect::{
-    CONNECTION_WINDOW, FRAME_BYTES, KEEPALIVE, STREAM_WINDOW, ping_timeout,
-};
+use ntown_common::connect::{CONNECTION_WINDOW, FRAME_BYTES, KEEPALIVE, STREAM_WINDOW, Silence};
 use ntown_common::pb::coordinator_server::CoordinatorServer;
 use ntown_common::pb::sites_server::SitesServer;
 use ntown_common::pb::work_server::WorkServer;
@@ -27,7 +25,7 @@ use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Server;
 use tonic::{Response, Status};
 
-use crate::scheduler::Refusal;
+use crate::scheduler::{Refusal, Whereabouts};
 use crate::{Engine, Rejection};
 use admission::{Guard, Seated};
 pub use capacity::Capacity;
@@ -45,9 +43,13 @@ pub async fn server(
     tls: Option<TlsAcceptor>,
     capacity: Arc<Capacity>,
 ) -> Result<impl Future<Output = Result<()>>> {
+    let silence = match engine.config.workers {
+        Whereabouts::InProcess => Silence::Usual,
+        Whereabouts::Remote(timeouts) => Silence::AtLeast { seconds: timeouts.worker },
+    };
     let mut server = Server::builder()
         .http2_keepalive_interval(Some(KEEPALIVE))
-        .http2_keepalive_timeout(Some(ping_timeout(engine.config.worker_timeout)))
+        .http2_keepalive_timeout(Some(silence.ping_timeout()))
         .initial_stream_window_size(STREAM_WINDOW)
         .initial_connection_window_size(CONNECTION_WINDOW)
         .max_frame_size(FRAME_BYTES)

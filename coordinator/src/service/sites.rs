@@ -1,25 +1,54 @@
-//! The `Sites` service.
+//! The `Sites` service: the wire's way to carry an attachment, and the best solutions so far.
+//!
+//! It only translates between those messages and bytes. What the bytes mean is the problem's matter.
 
 use std::io::Write;
 use std::sync::Arc;
 
 use ntown_common::pb::{self, sites_server};
-use ntown_common::sites::Arriving;
+use ntown_common::site_list::{self, Arriving};
+use ntown_common::spec::{attachment_of, dimensions_of};
+use ntown_solver::Objective;
 use ntown_solver::sites::MAX_SITES;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::{Stream, blocking, stream};
 use crate::Engine;
-use crate::library::cannot_store;
+use crate::library::{Deposit, blame, cannot_store};
+use crate::model::{Purpose, RunId};
+use crate::scheduler::Refusal;
+use crate::store::Arrival;
 
 pub(super) struct SiteCalls(pub Arc<Engine>);
 
-fn invalid(error: anyhow::Error) -> Status {
-    Status::invalid_argument(format!("{error:#}"))
+fn invalid(error: impl Into<anyhow::Error>) -> Status {
+    Status::invalid_argument(format!("{:#}", error.into()))
 }
 
-fn no_sites(run: u64) -> Status {
-    Status::failed_precondition(format!("run {run} has no sites"))
+impl SiteCalls {
+    fn check_has_sites(&self, run: RunId) -> Result<(), Status> {
+        let no_sites = || Status::failed_precondition(format!("run {run} has no sites"));
+        self.0.spec(run)?.attachment().map(drop).ok_or_else(no_sites)
+    }
+}
+
+/// Checks and stores a whole upload.
+fn accept(
+    engine: &Engine,
+    mut arrival: Arrival,
+    is_sorted: bool,
+    spec: &pb::RunSpec,
+) -> Result<Deposit, Refusal> {
+    let unset = || Refusal::Invalid("the spec does not set `sites`".into());
+    let info = spec.sites.as_ref().ok_or_else(unset)?;
+    let announced = engine.catalog.problem(spec).map_err(blame)?;
+    if !is_sorted {
+        let mut sorted = engine.library.expect(&info.digest)?;
+        let arrived = arrival.written().map_err(cannot_store)?;
+        site_list::sort(&arrived, dimensions_of(spec), info, &mut sorted).map_err(blame)?;
+        arrival = sorted;
+    }
+    engine.library.accept(arrival, &*announced)
 }
 
 #[tonic::async_trait]
@@ -36,37 +65,33 @@ impl sites_server::Sites for SiteCalls {
         let request = first.request.unwrap_or_default();
         let missing = || Status::invalid_argument("the first message has no extended_spec");
         let spec = request.extended_spec.clone().ok_or_else(missing)?;
-        let expected = spec.sites.as_ref().map(|info| info.digest.clone()).unwrap_or_default();
+        let expected = attachment_of(&spec).cloned().unwrap_or_default();
         let engine = self.0.clone();
-        let mut draft = blocking(move || engine.library.draft(&expected)).await??;
+        let mut arrival = blocking(move || engine.library.expect(&expected)).await??;
         let mut arriving = Arriving::default();
         let mut next = Some(first.sites);
         while let Some(sites) = next {
             let bytes = arriving.encode(&sites).map_err(invalid)?;
-            let write = move || draft.write_all(&bytes).map(|()| draft).map_err(cannot_store);
-            draft = blocking(write).await??;
+            let write = move || arrival.write_all(&bytes).map(|()| arrival).map_err(cannot_store);
+            arrival = blocking(write).await??;
             next = pieces.message().await?.map(|piece| piece.sites);
         }
         let engine = self.0.clone();
-        let accept = move || {
-            if arriving.is_unsorted {
-                draft = engine.library.sort(draft, &spec)?;
-            }
-            engine.library.accept(draft, &spec)
-        };
-        let deposit = blocking(accept).await??;
-        Ok(Response::new(self.0.submit(request, Some(&deposit)).await?))
+        let deposit =
+            blocking(move || accept(&engine, arrival, !arriving.is_unsorted, &spec)).await??;
+        Ok(Response::new(self.0.submit(request, Some(&deposit), Purpose::Results).await?))
     }
 
     async fn list(
         &self,
         request: Request<pb::RunRequest>,
     ) -> Result<Response<Self::ListStream>, Status> {
-        let id = request.get_ref().run;
+        let run = request.get_ref().run;
+        self.check_has_sites(run)?;
         let engine = self.0.clone();
-        let spec = blocking(move || engine.spec(id)).await??;
-        let sites = spec.domain.sites().cloned().ok_or_else(|| no_sites(id))?;
-        let lists = sites.in_messages().map(|sites| Ok(pb::SiteList { sites: sites? }));
+        let instance = blocking(move || engine.load(run)).await??.instance;
+        let lists =
+            site_list::in_messages(instance).map(|sites| Ok(pb::SiteList { sites: sites? }));
         Ok(stream(4, async move |feed| feed.send_all(lists).await))
     }
 
@@ -76,6 +101,7 @@ impl sites_server::Sites for SiteCalls {
     ) -> Result<Response<pb::OfferResponse>, Status> {
         let mut pieces = request.into_inner();
         let pb::OfferRequest { run, mut positions } = pieces.message().await?.unwrap_or_default();
+        self.check_has_sites(run)?;
         while positions.len() <= MAX_SITES
             && let Some(piece) = pieces.message().await?
         {
@@ -83,14 +109,9 @@ impl sites_server::Sites for SiteCalls {
         }
         let engine = self.0.clone();
         let appraise = move || {
-            let spec = engine.spec(run)?;
-            let sites = spec.domain.sites().ok_or_else(|| no_sites(run))?;
-            match sites.set.has(&positions) {
-                true => Ok(sites.set.solution(&positions)),
-                false => Err(Status::invalid_argument(
-                    "the positions must ascend, and be those of sites",
-                )),
-            }
+            let bytes = site_list::solution_at(&positions).map_err(invalid)?;
+            let instance = engine.load(run)?.instance;
+            instance.appraiser().appraise(Objective::Town, &bytes).map_err(invalid)
         };
         self.0.offer(run, blocking(appraise).await??).await?;
         Ok(Response::new(pb::OfferResponse {}))
@@ -100,11 +121,14 @@ impl sites_server::Sites for SiteCalls {
         &self,
         request: Request<pb::RunRequest>,
     ) -> Result<Response<Self::CandidatesStream>, Status> {
+        let run = request.get_ref().run;
+        let has_sites = self.0.spec(run)?.attachment().is_some();
         let engine = self.0.clone();
-        let candidates = blocking(move || engine.candidates(request.get_ref().run)).await??;
+        let read = move || if has_sites { engine.candidates(run) } else { Ok(Vec::new()) };
+        let candidates = blocking(read).await??;
         Ok(stream(4, async move |feed| {
             for candidate in candidates {
-                for message in candidate.to_messages() {
+                for message in site_list::candidate_to_messages(&candidate).map_err(invalid)? {
                     feed.send(message).await?;
                 }
             }

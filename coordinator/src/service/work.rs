@@ -4,6 +4,8 @@ use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
 
+use anyhow::Context;
+use ntown_common::attachment::Attachment;
 use ntown_common::pb::{self, work_server, worker_message::Kind};
 use ntown_common::text::printable;
 use ntown_common::{MAX_NAME_BYTES, MAX_THREADS, PROTOCOL, VERSION};
@@ -48,12 +50,14 @@ impl work_server::Work for Work {
 
         // The queue holds a few messages for each thread of the worker at most.
         let (sender, outgoing) = mpsc::unbounded_channel();
-        let (answers, dropped) = (sender.clone(), CancellationToken::new());
+        let answers = sender.clone();
+        let dropped = CancellationToken::new();
         let while_joined = dropped.clone().drop_guard();
         let mailbox = Box::new(move |kind| {
             let _ = (&while_joined, sender.send(Some(kind)));
         });
-        let (engine, worker) = (self.0.clone(), self.0.join(hello, address, mailbox));
+        let engine = self.0.clone();
+        let worker = self.0.join(hello, address, mailbox);
         let worker = worker.ok_or_else(|| Status::unavailable("the coordinator is stopping"))?;
         tokio::spawn(async move {
             if let Some(last) = dropped
@@ -72,17 +76,23 @@ impl work_server::Work for Work {
         &self,
         request: Request<pb::FetchRequest>,
     ) -> Result<Response<Self::FetchStream>, Status> {
-        let (engine, lease) = (self.0.clone(), request.get_ref().lease);
+        let engine = self.0.clone();
+        let lease = request.get_ref().lease;
         if request.get_ref().sites {
-            let sites = blocking(move || engine.sites_for(lease)).await??;
-            let pieces = sites.attachment().pieces();
-            let read = move |piece| Ok(pb::Chunk { data: sites.attachment().read(piece)? });
+            let instance = blocking(move || engine.instance_for(lease)).await??;
+            let pieces = instance.attachment().map(Attachment::pieces).into_iter().flatten();
+            let read = move |piece| {
+                let data =
+                    instance.attachment().context("the run has no attachment")?.read(piece)?;
+                Ok(pb::Chunk { data })
+            };
             return Ok(stream(READ_AHEAD, async move |feed| feed.send_all(pieces.map(read)).await));
         }
         let input = engine.input(lease)?;
         Ok(stream(READ_AHEAD, async move |feed| {
             for group in input.chunks(READ_AHEAD) {
-                let (engine, group) = (engine.clone(), group.to_vec());
+                let engine = engine.clone();
+                let group = group.to_vec();
                 let read = move || {
                     group
                         .iter()
@@ -101,7 +111,8 @@ impl work_server::Work for Work {
         &self,
         request: Request<Streaming<pb::ReportPart>>,
     ) -> Result<Response<pb::ReportResponse>, Status> {
-        let (mut parts, mut open) = (request.into_inner(), None);
+        let mut parts = request.into_inner();
+        let mut open = None;
         while let Some(part) = parts.message().await? {
             let mut upload =
                 open.take().map_or_else(|| Upload::start(self.0.clone(), part.lease), Ok)?;

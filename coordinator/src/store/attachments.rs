@@ -42,13 +42,13 @@ pub struct Claim {
 ///
 /// For as long as its bytes are those of a stored file, it only counts them. So the same
 /// attachment never takes room twice.
-pub struct Draft {
+pub struct Arrival {
     attachments: Arc<Attachments>,
     length: u64,
-    bytes: DraftBytes,
+    bytes: ArrivingBytes,
 }
 
-enum DraftBytes {
+enum ArrivingBytes {
     SameAs(Attachment, Claim),
     Own(BufWriter<NamedTempFile>),
 }
@@ -160,13 +160,13 @@ impl Attachments {
     }
 
     /// Starts an attachment that is likely to have the `expected` digest, which may be any bytes.
-    pub fn draft(self: &Arc<Self>, expected: &Digest) -> io::Result<Draft> {
+    pub fn expect(self: &Arc<Self>, expected: &Digest) -> io::Result<Arrival> {
         let claim = self.claim(expected);
         let bytes = match self.get(expected) {
-            Ok(stored) => DraftBytes::SameAs(stored, claim),
-            Err(_) => DraftBytes::Own(BufWriter::new(new_file(&self.folder)?)),
+            Ok(stored) => ArrivingBytes::SameAs(stored, claim),
+            Err(_) => ArrivingBytes::Own(BufWriter::new(new_file(&self.folder)?)),
         };
-        Ok(Draft { attachments: self.clone(), length: 0, bytes })
+        Ok(Arrival { attachments: self.clone(), length: 0, bytes })
     }
 
     /// Leaves the records and the runs under way their room.
@@ -188,10 +188,10 @@ impl Drop for Claim {
     }
 }
 
-impl Draft {
+impl Arrival {
     /// Parts from the stored file, unless it goes on with `next`, or ends here if that is `None`.
     fn compare(&mut self, next: Option<&[u8]>) -> io::Result<()> {
-        let DraftBytes::SameAs(stored, _) = &self.bytes else { return Ok(()) };
+        let ArrivingBytes::SameAs(stored, _) = &self.bytes else { return Ok(()) };
         let is_same = match next {
             Some(next) => {
                 let range = self.length..self.length + next.len() as u64;
@@ -203,7 +203,7 @@ impl Draft {
             self.attachments.check_room(self.length)?;
             let mut file = BufWriter::new(new_file(&self.attachments.folder)?);
             copy(stored, self.length, &mut file)?;
-            self.bytes = DraftBytes::Own(file);
+            self.bytes = ArrivingBytes::Own(file);
         }
         Ok(())
     }
@@ -212,8 +212,8 @@ impl Draft {
     pub fn written(&mut self) -> io::Result<Attachment> {
         self.compare(None)?;
         match &mut self.bytes {
-            DraftBytes::SameAs(_, claim) => self.attachments.get(&claim.digest),
-            DraftBytes::Own(file) => {
+            ArrivingBytes::SameAs(_, claim) => self.attachments.get(&claim.digest),
+            ArrivingBytes::Own(file) => {
                 file.flush()?;
                 Attachment::in_file(file.get_ref().as_file().try_clone()?)
             }
@@ -224,9 +224,9 @@ impl Draft {
     pub fn keep(mut self, digest: &Digest) -> io::Result<Claim> {
         self.compare(None)?;
         match self.bytes {
-            DraftBytes::SameAs(_, claim) if claim.digest == *digest => Ok(claim),
-            DraftBytes::SameAs(..) => Err(io::Error::other("a stored file has another's name")),
-            DraftBytes::Own(file) => {
+            ArrivingBytes::SameAs(_, claim) if claim.digest == *digest => Ok(claim),
+            ArrivingBytes::SameAs(..) => Err(io::Error::other("a stored file has another's name")),
+            ArrivingBytes::Own(file) => {
                 let claim = self.attachments.claim(digest);
                 let file = file.into_inner()?;
                 disk::sync(file.as_file())?;
@@ -237,10 +237,10 @@ impl Draft {
     }
 }
 
-impl Write for Draft {
+impl Write for Arrival {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.compare(Some(bytes))?;
-        if let DraftBytes::Own(file) = &mut self.bytes {
+        if let ArrivingBytes::Own(file) = &mut self.bytes {
             // Free space is asked for only when the disk is written to.
             if self.length == 0 || file.buffer().len() + bytes.len() >= file.capacity() {
                 self.attachments.check_room(bytes.len() as u64)?;
@@ -262,11 +262,11 @@ mod tests {
 
     fn store(attachments: &Arc<Attachments>, pieces: &[&str]) -> Claim {
         let digest = Digest::from("digest");
-        let mut draft = attachments.draft(&digest).unwrap();
-        pieces.iter().for_each(|piece| draft.write_all(piece.as_bytes()).unwrap());
-        let written = draft.written().unwrap();
+        let mut arrival = attachments.expect(&digest).unwrap();
+        pieces.iter().for_each(|piece| arrival.write_all(piece.as_bytes()).unwrap());
+        let written = arrival.written().unwrap();
         assert_eq!(written.read(0..written.length()).unwrap(), pieces.concat());
-        draft.keep(&digest).unwrap()
+        arrival.keep(&digest).unwrap()
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use ntown_common::outline::Outline;
+use ntown_common::catalog::Catalog;
 
 use super::layout::{self, IDENTITY, Write};
 use super::piece::{self, BARE};
@@ -26,9 +26,11 @@ pub(super) fn convert(
     opened: &Tree,
     target: &Path,
     cache_bytes: u64,
+    catalog: &Catalog,
 ) -> Result<Records> {
     let (identity, recovered) = opened.run(|db| {
-        let (mut identity, mut recovered) = (None, Recovered::default());
+        let mut identity = None;
+        let mut recovered = Recovered::default();
         for record in piece::records(db.iter(), BARE) {
             let (key, value) = record?;
             layout::load(&mut recovered, &key, &value).context("a record is unreadable")?;
@@ -44,7 +46,7 @@ pub(super) fn convert(
         cut_off += batch_starts(segment).filter(|&start| start > end).count();
     })?;
     ensure!(cut_off == 0, "{cut_off} commits lie behind a damaged block");
-    check_runs(&recovered)?;
+    check_runs(&recovered, catalog)?;
 
     let kept = piece::records(opened.db().iter(), BARE)
         .filter(|record| !record.as_ref().is_ok_and(|(key, _)| key == IDENTITY))
@@ -55,10 +57,10 @@ pub(super) fn convert(
     Ok(records)
 }
 
-fn check_runs(recovered: &Recovered) -> Result<()> {
+fn check_runs(recovered: &Recovered, catalog: &Catalog) -> Result<()> {
     for (id, run) in &recovered.runs {
         let spec =
-            Outline::of(&run.header.spec).with_context(|| format!("run {id} is unreadable"))?;
+            catalog.spec(&run.header.spec).with_context(|| format!("run {id} is unreadable"))?;
         let settled: u64 = run.settled.iter().map(|&window| spec.sizes.count_within(window)).sum();
         ensure!(
             *id <= recovered.last_run && settled == run.status.settled,

@@ -19,13 +19,13 @@ use anyhow::{Context, Result, bail};
 use ntown_common::pb;
 use ntown_common::report::{solution_from_pb, solutions_to_pb};
 use ntown_common::span::Span;
-use ntown_common::spec::{RunSpec, objective_from_pb};
+use ntown_common::spec::{LoadedSpec, objective_from_pb};
 use ntown_solver::engine::{Leaders, Solution};
 use prost::Message;
 
 use crate::model::{
-    Change, FinishedRange, ParcelRef, PartHeader, PartKey, Recovered, RunHeader, RunId, RunStatus,
-    Standing,
+    Change, FinishedRange, ParcelRef, PartHeader, PartKey, Purpose, Recovered, RunHeader, RunId,
+    RunStatus, Standing,
 };
 
 pub(super) const IDENTITY: &[u8] = b"i";
@@ -69,7 +69,7 @@ pub(crate) fn write_leaders(leaders: &Leaders) -> Vec<u8> {
 }
 
 /// Checks each solution against the problem of `spec`.
-pub fn read_leaders(value: &[u8], spec: &RunSpec) -> Result<Leaders> {
+pub fn read_leaders(value: &[u8], spec: &LoadedSpec) -> Result<Leaders> {
     let mut leaders = Leaders::default();
     for claim in Solutions::decode(value)?.all {
         leaders.offer(solution_from_pb(&claim, spec)?);
@@ -136,6 +136,15 @@ pub fn writes(change: &Change) -> Vec<Write> {
     }]
 }
 
+fn read_header(value: &[u8]) -> Result<RunHeader> {
+    let mut header = RunHeader::decode(value)?;
+    // Older releases told a verification by its name.
+    if header.purpose.is_none() && header.name == "verification" {
+        header.set_purpose(Purpose::Verification);
+    }
+    Ok(header)
+}
+
 /// Adds one entry to `store`. Entries come in the order of their keys.
 pub fn load(store: &mut Recovered, key: &[u8], value: &[u8]) -> Result<()> {
     let (id, rest) = match key {
@@ -148,7 +157,7 @@ pub fn load(store: &mut Recovered, key: &[u8], value: &[u8]) -> Result<()> {
     let run = store.runs.entry(id).or_default();
     match rest {
         [b'a', ..] => run.abandoned.push(Standing::decode(value)?),
-        b"h" => run.header = RunHeader::decode(value)?,
+        b"h" => run.header = read_header(value)?,
         b"s" => run.status = RunStatus::decode(value)?,
         [b'z', ..] => run.settled.push(results_window(key)?),
         [b'p', rest @ ..] => {

@@ -1,4 +1,47 @@
-//! The store: records in sled, and bulk chunks in files beside it. docs/storage.md has the format.
+//! The store: what the coordinator keeps in its data folder.
+//!
+//! It makes one promise: what a client has been told is on the disk. After a crash the store opens
+//! with all of that. If the disk has lost some of it, the store is refused and left as it is.
+//!
+//! # Three kinds of data
+//!
+//! *Records* are small and precious: runs, their progress and their results. They live in sled.
+//! *Chunks* are work in progress, which is bulky and can be computed again. They are appended to
+//! plain files, the *packs*. An *attachment* is a run's large input, in a file of its own. Records
+//! point to the other two, and bytes that no record points to do not count. So a file reaches the
+//! disk before the record that names it, and leaves after it.
+//!
+//! # One commit
+//!
+//! The scheduler describes what to store as [`Change`]s, and does not wait. The [`Writer`] gathers
+//! them into a *commit*, which is stored whole or not at all. It syncs the packs that they name,
+//! then the records, and then the *seal*, a small file with the number of the commit. Only then
+//! does it publish the new state to clients.
+//!
+//! # Why sled is not enough
+//!
+//! After damage, sled may silently open at an earlier commit. So each record is cut into *pieces*
+//! with checksums, which find changed bytes. Each commit stores their sum, the *digest*, which
+//! finds a missing piece. The seal finds a missing commit. And since opening sled cuts off what
+//! lies behind damage, only a copy is ever opened. That copy, the next *generation*, counts once
+//! it has passed these checks.
+//!
+//! Without a data folder there is no promise: results and chunks stay in memory, and spill to
+//! unnamed files. docs/storage.md follows a commit step by step, and has the format.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `writer` | The thread that commits, and what clients may see |
+//! | `database`, `scratch` | The two kinds of `Ledger`: with a data folder, and without |
+//! | `layout` | Which key holds what |
+//! | `records`, `piece` | Commits in sled, as pieces with a digest |
+//! | `seal` | The witness of the last commit |
+//! | `tree` | sled, with errors in place of its hangs and panics |
+//! | `packs`, `attachments` | The files that records point to |
+//! | `folder`, `generation` | The data folder's lock and format, and the copies of the records |
+//! | `opening` | The checks at each start |
+//! | `format1`, `format3` | Converting older stores |
+//! | `remains`, `salvage` | Finding records in a damaged store, and making a new one of them |
 
 mod attachments;
 mod database;
@@ -22,12 +65,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use anyhow::{Context, Result};
+use ntown_common::catalog::Catalog;
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::LoadedSpec;
 use ntown_solver::engine::Leaders;
 
 use crate::model::{Change, Recovered, RunId};
-pub use attachments::{Attachments, Claim, Draft};
+pub use attachments::{Arrival, Attachments, Claim};
 use folder::Folder;
 pub use packs::{Pack, Packs, ReadError};
 pub use salvage::{Salvaged, SalvagedRun, salvage};
@@ -62,11 +106,12 @@ pub struct Store {
 impl Store {
     /// Opens or creates the store in `path`. Without one, it works in `memory` bytes and spills to
     /// temporary files.
-    pub fn open(path: Option<&Path>, memory: u64) -> Result<(Store, Recovered)> {
+    pub fn open(path: Option<&Path>, catalog: &Catalog, memory: u64) -> Result<(Store, Recovered)> {
         let (id, packs, ledger, recovered): (_, _, SharedLedger, _) = match path {
             Some(path) => {
-                let (database, recovered) = opening::open(Folder::claim(path)?, memory / 16)
-                    .with_context(|| format!("cannot open the store in {}", path.display()))?;
+                let (database, recovered) =
+                    opening::open(Folder::claim(path)?, catalog, memory / 16)
+                        .with_context(|| format!("cannot open the store in {}", path.display()))?;
                 let packs = Packs::durable(path.join(folder::CHUNKS), recovered.packs().collect())
                     .with_context(|| format!("cannot use the chunks in {}", path.display()))?;
                 (database.identity(), Arc::new(packs), Arc::new(RwLock::new(database)), recovered)
@@ -89,7 +134,7 @@ impl Store {
     pub fn results(
         &self,
         run: RunId,
-        spec: &RunSpec,
+        spec: &LoadedSpec,
         from_n: u64,
     ) -> Result<Option<(Span, Leaders)>> {
         let batch =

@@ -7,6 +7,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
+use ntown_common::catalog::Catalog;
 
 use super::database::Database;
 use super::folder::{self, FORMAT_VERSION, Folder};
@@ -18,19 +19,26 @@ use super::tree::Tree;
 use super::{Ledger, format1, format3};
 use crate::model::Recovered;
 
-pub(super) fn open(folder: Folder, cache_bytes: u64) -> Result<(Database, Recovered)> {
+pub(super) fn open(
+    folder: Folder,
+    catalog: &Catalog,
+    cache_bytes: u64,
+) -> Result<(Database, Recovered)> {
     let cache_bytes = cache_bytes.clamp(1 << 20, 64 << 20);
     if folder.is_new() {
         return Ok((create(folder, cache_bytes, std::iter::empty())?, Recovered::default()));
     }
-    let copy = checked_copy(&folder, cache_bytes).or_else(|error| match is_full(&error) {
+    let copy = checked_copy(&folder, catalog, cache_bytes).or_else(|error| match is_full(&error) {
         // The drafts of killed starts may be what fills the disk.
-        true if generation::remove_drafts(&folder.path)? > 0 => checked_copy(&folder, cache_bytes),
+        true if generation::remove_drafts(&folder.path)? > 0 => {
+            checked_copy(&folder, catalog, cache_bytes)
+        }
         _ => Err(error),
     });
     let (draft, mut records, mut recovered) = copy.map_err(|error| advise(error, &folder.path))?;
-    let has_moved_sites = format3::convert(&folder.path, &mut records, &mut recovered)
-        .map_err(|error| advise(error, &folder.path))?;
+    let has_moved_attachments =
+        format3::convert(&folder.path, catalog, &mut records, &mut recovered)
+            .map_err(|error| advise(error, &folder.path))?;
     if folder.format == Some(1) {
         // Until the draft is complete, this seal lets the next start take up the old records again.
         let unsealed = Tally { identity: records.tally.identity, ..Tally::default() };
@@ -41,7 +49,7 @@ pub(super) fn open(folder: Folder, cache_bytes: u64) -> Result<(Database, Recove
         folder.write_format()?;
     }
     let mut database = Database::adopt(folder, draft, records, cache_bytes)?;
-    if has_moved_sites {
+    if has_moved_attachments {
         database.tidy()?;
     }
     Ok((database, recovered))
@@ -60,7 +68,11 @@ pub(super) fn create(
     Database::adopt(folder, draft, records, cache_bytes)
 }
 
-fn checked_copy(folder: &Folder, cache_bytes: u64) -> Result<(Draft, Records, Recovered)> {
+fn checked_copy(
+    folder: &Folder,
+    catalog: &Catalog,
+    cache_bytes: u64,
+) -> Result<(Draft, Records, Recovered)> {
     let sealed = Seal::read(&folder.path)?.pop();
     ensure!(sealed.is_some() || folder.format == Some(1), "its seal is missing or unreadable");
     let sealed = sealed.filter(|sealed| sealed.commit > 0);
@@ -75,7 +87,7 @@ fn checked_copy(folder: &Folder, cache_bytes: u64) -> Result<(Draft, Records, Re
         None => {
             ensure!(sealed.is_none(), "its records are missing");
             let draft = Draft::empty(&folder.path)?;
-            let records = format1::convert(&current, &tree, &draft.path, cache_bytes)?;
+            let records = format1::convert(&current, &tree, &draft.path, cache_bytes, catalog)?;
             drop(copy);
             tree.close();
             (draft, records)

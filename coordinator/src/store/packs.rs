@@ -170,18 +170,16 @@ impl Packs {
         Ok(Place {
             length,
             checksum: crc32fast::hash(bytes),
-            pack: pack.id,
+            pack: Some(pack.id),
             offset,
             inline: Bytes::new(),
         })
     }
 
     pub fn read(&self, place: &Place) -> Result<Bytes, ReadError> {
-        if place.pack == 0 {
-            return Ok(place.inline.clone());
-        }
+        let Some(id) = place.pack else { return Ok(place.inline.clone()) };
         let read = || {
-            let pack = lock(&self.known).get(&place.pack).cloned().ok_or(ErrorKind::NotFound)?;
+            let pack = lock(&self.known).get(&id).cloned().ok_or(ErrorKind::NotFound)?;
             let mut state = lock(&pack.state);
             let file = state
                 .file
@@ -212,7 +210,8 @@ impl Packs {
             return Ok(());
         };
         let state = lock(&pack.state);
-        let (length, synced) = (state.length, state.synced);
+        let length = state.length;
+        let synced = state.synced;
         let Some(file) = state.file.clone().filter(|_| length > synced) else { return Ok(()) };
         drop(state);
         disk::sync_data(&file)?;

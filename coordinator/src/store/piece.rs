@@ -66,7 +66,8 @@ impl<'a> Piece<'a> {
     pub(super) fn bare(address: &'a [u8], data: &'a [u8]) -> Option<Self> {
         let (rest, count) = address.split_last_chunk()?;
         let (key, index) = rest.split_last_chunk()?;
-        let (index, count) = (u32::from_be_bytes(*index), u32::from_be_bytes(*count));
+        let index = u32::from_be_bytes(*index);
+        let count = u32::from_be_bytes(*count);
         Some(Piece { key, index, count, commit: 0, data })
     }
 
@@ -101,7 +102,8 @@ pub(super) fn records(
     read: Reader,
 ) -> impl Iterator<Item = Result<Record>> {
     let mut next = move || {
-        let (mut key, mut value) = (Vec::new(), Vec::new());
+        let mut key = Vec::new();
+        let mut value = Vec::new();
         for expected in 0.. {
             let Some((address, stored)) = entries.next().transpose()? else {
                 ensure!(expected == 0, "a record is cut short");

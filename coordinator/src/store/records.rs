@@ -86,8 +86,9 @@ impl Records {
         }
         let live_bytes = self.live_bytes;
         (self.tally, self.live_bytes) = self.tree.run(move |db| {
-            let (mut batch, mut removed, mut added) =
-                (sled::Batch::default(), Sum::default(), Sum::default());
+            let mut batch = sled::Batch::default();
+            let mut removed = Sum::default();
+            let mut added = Sum::default();
             for entry in cleared.iter().flat_map(|prefix| db.scan_prefix(prefix)) {
                 let (address, stored) = entry?;
                 removed.add(&address, &stored);
@@ -95,7 +96,8 @@ impl Records {
             }
             for piece in values.iter().flat_map(|(key, value)| Piece::cut(key, value, tally.commit))
             {
-                let (address, stored) = (piece.address(), piece.encode());
+                let address = piece.address();
+                let stored = piece.encode();
                 added.add(&address, &stored);
                 batch.insert(address, stored);
             }
@@ -112,7 +114,8 @@ impl Records {
     /// Fills a draft, in commits that are small enough for memory.
     pub(super) fn fill(&mut self, writes: impl Iterator<Item = Result<Write>>) -> Result<()> {
         const COMMIT_BYTES: usize = 4 << 20;
-        let (mut pending, mut bytes) = (Vec::new(), 0);
+        let mut pending = Vec::new();
+        let mut bytes = 0;
         for write in writes {
             let write = write?;
             bytes += write.key.len() + write.value.as_ref().map_or(0, Vec::len);
@@ -145,7 +148,8 @@ impl Records {
 /// The prefixes to clear, none within another, and the values to store then. What is written and
 /// removed within one commit never reaches the disk.
 fn net_effect(writes: impl IntoIterator<Item = Write>) -> (Vec<Key>, BTreeMap<Key, Vec<u8>>) {
-    let (mut cleared, mut values) = (BTreeSet::new(), BTreeMap::<Vec<u8>, Vec<u8>>::new());
+    let mut cleared = BTreeSet::new();
+    let mut values = BTreeMap::<Vec<u8>, Vec<u8>>::new();
     for Write { key, value } in writes {
         while let Some(old) = values
             .range(key.clone()..)

@@ -8,11 +8,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use ntown_common::attachment::{Attachment, Digest};
-use ntown_common::outline::Outline;
+use ntown_common::catalog::Catalog;
 use ntown_common::pb::RunState;
-use ntown_common::sites::Sites;
 use ntown_common::span::Span;
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::LoadedSpec;
 
 use super::folder::{self, Folder};
 use super::layout::{self, TALLY, Write};
@@ -46,7 +45,7 @@ pub struct SalvagedRun {
     pub lost: u64,
 }
 
-pub fn salvage(old: &Path, new: &Path) -> Result<Salvaged> {
+pub fn salvage(old: &Path, new: &Path, catalog: &Catalog) -> Result<Salvaged> {
     let unreadable = || format!("cannot salvage {}", old.display());
     let (format, _lock) = folder::hold(old).with_context(unreadable)?;
     let has_records = !generation::all(old).with_context(unreadable)?.is_empty();
@@ -79,14 +78,15 @@ pub fn salvage(old: &Path, new: &Path) -> Result<Salvaged> {
 
     let removed: Vec<_> =
         remains.under(layout::REMOVED).filter_map(|(key, _)| layout::removed_run(key)).collect();
-    let (mut runs, mut writes) = (Vec::new(), Vec::new());
+    let mut runs = Vec::new();
+    let mut writes = Vec::new();
     for (id, mut run) in found.runs.into_iter().filter(|(id, _)| removed.binary_search(id).is_err())
     {
-        let Ok(spec) = read_spec(&mut run.header, old) else { continue };
-        if let Some(sites) = spec.domain.sites()
-            && !attachments::path_of(new, &sites.info.digest).exists()
+        let Ok(spec) = read_spec(&mut run.header, old, catalog) else { continue };
+        if let Some((digest, attachment)) = spec.attachment().zip(spec.instance.attachment())
+            && !attachments::path_of(new, digest).exists()
         {
-            attachments::add(new, &sites.info.digest, sites.attachment())
+            attachments::add(new, digest, attachment)
                 .with_context(|| format!("cannot write the new store in {}", new.display()))?;
         }
         runs.push(rebuild(id, run, &spec, &remains, &mut writes));
@@ -107,29 +107,34 @@ pub fn salvage(old: &Path, new: &Path) -> Result<Salvaged> {
 }
 
 /// Fails if the header is gone, or its attachment is.
-fn read_spec(header: &mut RunHeader, old: &Path) -> Result<RunSpec> {
-    let held = format3::take_sites(header);
-    let in_file = |digest: &Digest| {
-        let file = File::open(attachments::path_of(old, digest))?;
-        Sites::open(Attachment::in_file(file)?, &header.spec)
-    };
-    let sites = held.or_else(|| header.attachment().map(in_file)).transpose()?;
-    RunSpec::of(Outline::of(&header.spec)?, sites)
+fn read_spec(header: &mut RunHeader, old: &Path, catalog: &Catalog) -> Result<LoadedSpec> {
+    let held = format3::take_instance(header, catalog).transpose()?;
+    let spec = catalog.spec(&header.spec)?;
+    if let Some(instance) = held {
+        return Ok(LoadedSpec { spec, instance });
+    }
+    let in_file =
+        |digest: &Digest| Attachment::in_file(File::open(attachments::path_of(old, digest))?);
+    let attachment = spec.attachment().map(in_file).transpose()?;
+    spec.load(attachment)
 }
 
 /// Adds the records of a run to `writes`.
 fn rebuild(
     id: RunId,
     StoredRun { header, mut status, abandoned, .. }: StoredRun,
-    spec: &RunSpec,
+    spec: &LoadedSpec,
     remains: &Remains,
     writes: &mut Vec<Write>,
 ) -> SalvagedRun {
-    let (sizes, mut settled, mut reached) = (spec.sizes.count(), 0, 0);
+    let sizes = spec.sizes.count();
+    let mut settled = 0;
+    let mut reached = 0;
     for (key, value) in remains.under(&layout::results_keys(id, 0).0) {
         let window = layout::results_window(key).ok().filter(|window| window.first > reached);
         if let Some(window) = window.filter(|&window| answers(spec, window, value)) {
-            (settled, reached) = (settled + spec.sizes.count_within(window), window.last);
+            settled = settled + spec.sizes.count_within(window);
+            reached = window.last;
             writes.push(Write { key: key.to_vec(), value: Some(value.to_vec()) });
         }
     }
@@ -144,7 +149,8 @@ fn rebuild(
     if state != RunState::Failed {
         status.failure.clear();
     }
-    (status.state, status.settled) = (state.into(), settled);
+    status.state = state.into();
+    status.settled = settled;
     let name = header.name.clone();
     let mut changes = vec![Change::Created(id, header), Change::Status(id, status)];
     changes.extend(abandoned.into_iter().map(|standing| Change::Abandoned(id, standing)));
@@ -154,7 +160,7 @@ fn rebuild(
 
 /// Whether a record has solutions of the right cost for all that is asked within `window`, and no
 /// more.
-fn answers(spec: &RunSpec, window: Span, value: &[u8]) -> bool {
+fn answers(spec: &LoadedSpec, window: Span, value: &[u8]) -> bool {
     layout::read_leaders(value, spec).is_ok_and(|leaders| {
         leaders.all().len() as u64 == spec.results_within(window)
             && leaders.all().all(|leader| window.contains(leader.n))

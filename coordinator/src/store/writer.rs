@@ -101,7 +101,8 @@ impl Writer {
 
     /// Waits until all that is queued now is stored, or says why it is not.
     pub async fn flush(&self) -> Result<(), String> {
-        let (queued, mut watcher) = (self.queued.load(SeqCst), self.durable.clone());
+        let queued = self.queued.load(SeqCst);
+        let mut watcher = self.durable.clone();
         let over = |durable: &Durable| {
             durable.groups >= queued || durable.failure.is_some() || durable.delay.is_some()
         };
@@ -170,7 +171,9 @@ impl Thread {
     }
 
     fn store(&self, groups: u64, changes: Vec<Change>) -> Result<()> {
-        let (mut written, mut freed, mut ended) = (BTreeSet::new(), BTreeSet::new(), false);
+        let mut written = BTreeSet::new();
+        let mut freed = BTreeSet::new();
+        let mut ended = false;
         for change in &changes {
             match change {
                 Change::Range(_, _, range) => written.extend(packs_of(&range.chunks)),
@@ -196,7 +199,8 @@ impl Thread {
             ledger().tidy()?;
         }
         self.publisher.send_modify(|durable| {
-            (durable.groups, durable.delay) = (durable.groups + groups, None);
+            durable.groups = durable.groups + groups;
+            durable.delay = None;
             for change in changes {
                 match change {
                     Change::Status(run, status) => drop(durable.statuses.insert(run, status)),
@@ -234,7 +238,8 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_of_the_thread_fails_the_store_and_publishes_nothing() {
-        let (ledger, packs) = (Arc::new(std::sync::RwLock::new(Buggy)), Packs::temporary(0));
+        let ledger = Arc::new(std::sync::RwLock::new(Buggy));
+        let packs = Packs::temporary(0);
         let writer = Writer::start(ledger, Arc::new(packs), None, &Recovered::default()).unwrap();
         writer.commit(vec![Change::Status(1, RunStatus::default())]);
         assert!(writer.flush().await.unwrap_err().contains("the store (planted)"));

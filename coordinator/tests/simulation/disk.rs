@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use bytes::Bytes;
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::LoadedSpec;
 use ntown_coordinator::layout::{self, Write};
 use ntown_coordinator::model::{Change, PackId, Place, Recovered, RunId};
 use ntown_solver::engine::Leaders;
+
+use crate::problems::load_pb;
 
 #[derive(Default)]
 pub struct Disk {
@@ -44,7 +46,7 @@ impl Disk {
     pub fn crash(&mut self) -> Recovered {
         self.unflushed.clear();
         let mut stored = self.load();
-        stored.appraise(|header| RunSpec::from_pb(Some(&header.spec)).map(Some)).unwrap();
+        stored.appraise(|header| Ok(Some(load_pb(&header.spec)))).unwrap();
         let named: BTreeSet<PackId> = stored.packs().collect();
         assert!(named.iter().all(|pack| self.packs.contains_key(pack)), "a named pack was freed");
         self.packs.retain(|pack, _| named.contains(pack));
@@ -59,24 +61,23 @@ impl Disk {
         let file = self.packs.entry(pack).or_default();
         let offset = file.len() as u64;
         file.extend_from_slice(bytes);
-        Place { pack, offset, inline: Bytes::new(), ..place }
+        Place { pack: Some(pack), offset, inline: Bytes::new(), ..place }
     }
 
     pub fn read(&self, place: &Place) -> Option<Bytes> {
-        if place.pack == 0 {
-            return Some(place.inline.clone());
-        }
-        let bytes = &self.packs[&place.pack][place.offset as usize..][..place.length as usize];
+        let Some(pack) = place.pack else { return Some(place.inline.clone()) };
+        let bytes = &self.packs[&pack][place.offset as usize..][..place.length as usize];
         let intact = crc32fast::hash(bytes) == place.checksum;
-        assert!(intact || self.spoilt.contains(&place.pack), "a chunk changed by itself");
+        assert!(intact || self.spoilt.contains(&pack), "a chunk changed by itself");
         intact.then(|| Bytes::copy_from_slice(bytes))
     }
 
-    pub fn results(&self, run: RunId, spec: &RunSpec) -> Leaders {
+    pub fn results(&self, run: RunId, spec: &LoadedSpec) -> Leaders {
         let (prefix, _) = layout::results_keys(run, 0);
         let mut all = Leaders::default();
         for (_, value) in self.records.iter().filter(|(key, _)| key.starts_with(&prefix)) {
-            let (batch, before) = (layout::read_leaders(value, spec).unwrap(), all.all().len());
+            let batch = layout::read_leaders(value, spec).unwrap();
+            let before = all.all().len();
             let added = batch.all().len();
             all.merge(batch);
             assert_eq!(all.all().len(), before + added, "a size is stored twice");

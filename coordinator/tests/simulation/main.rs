@@ -2,6 +2,8 @@
 //! simulated clock. `NTOWN_SEEDS=17..18` replays one schedule, and a wider range tries more.
 
 mod disk;
+mod events;
+mod problems;
 mod scenarios;
 mod script;
 mod world;
@@ -27,8 +29,9 @@ fn random_faults_lose_nothing_and_change_no_result() {
     }
     println!("{seen:#?}");
     if seeds().count() >= 1000 {
-        for event in world::NOTABLE {
-            assert!(seen.get(event).is_some_and(|&count| count >= 10), "too rare: {event}");
+        let every_method = problems::CATALOG.profiles().map(world::finished_by);
+        for event in world::NOTABLE.map(String::from).into_iter().chain(every_method) {
+            assert!(seen.get(&event).is_some_and(|&count| count >= 10), "too rare: {event}");
         }
     }
 }

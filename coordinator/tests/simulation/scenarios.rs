@@ -14,7 +14,7 @@ scenarios! {
         join a
         submit 9      -> a gets 1: 9
         join b
-        lose a        -> b gets 2: 9
+        lose a        -> a lost; b gets 2: 9
         finish 1      -> stale
         finish 2      -> settled to 9; run 1 finished"
 

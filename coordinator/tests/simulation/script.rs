@@ -3,59 +3,76 @@
 //!
 //! | Event | Meaning |
 //! |---|---|
-//! | `join W [THREADS]`, `lose W` | A worker comes, or goes without notice |
-//! | `submit SIZES [METHOD]`, `pause RUN`, `resume RUN`, `cancel RUN` | A client calls |
+//! | `timeouts WORKER STALL` | As the first line, sets these in task lengths. Otherwise there are none |
+//! | `join W [THREADS]`, `leave W`, `lose W` | A worker comes, or goes with or without notice |
+//! | `beat W L PROGRESS` | A worker's heartbeat says how far its task has come |
+//! | `submit SIZES [METHOD]`, `pause RUN`, `resume RUN`, `cancel RUN`, `delete RUN` | A client calls |
+//! | `single-out [RUN]` | Only that run gets workers, or none does |
+//! | `adopt RUN SIZES`, `offer RUN SIZE` | A run is given optima as settled, or one as a solution |
 //! | `limit RUN [DATE]`, `date DATE` | A run gets a time limit or none, and the calendar moves on |
-//! | `wait LENGTHS` | That many task lengths pass, with heartbeats |
+//! | `wait LENGTHS` | That many task lengths pass |
 //! | `finish L [CHUNKS]` | A task ends, with the optimum if it is a batch or has no successors |
 //! | `stop L AT` | A batch or range runs out of time before that size or key |
 //! | `status RUN` | Shows what the run waits for |
 //! | `find L`, `save L GIVEN`, `hand-on L` | A task of a search finds the optimum, saves, or ends |
-//! | `fail L`, `interrupt L`, `damage L` | A task has a setback |
+//! | `fail L`, `interrupt L`, `damage L`, `block L`, `give-up L` | A task has a setback |
+//! | `disk-blocked`, `disk-free` | The store stops taking output, or takes it again |
 //! | `crash` | The coordinator starts again from its store, with no workers |
 
+use std::sync::Arc;
+
 use ntown_common::pb::{self, ParcelRole, TaskKind, coordinator_message::Kind};
+use ntown_common::problem::plane::Plane;
 use ntown_common::sizes::{Sizes, parse_span};
 use ntown_common::spec::{RunSpec, method_named, state_name};
 use ntown_coordinator::model::{Change, ChunkRef, ParcelRef, Place, RunHeader, WorkerId};
-use ntown_coordinator::scheduler::{Action, Config, Event, Outcome, Report, Scheduler, Setback};
+use ntown_coordinator::scheduler::{
+    Action, Config, Event, Outcome, Report, Scheduler, Setback, Timeouts, Whereabouts,
+};
 use ntown_solver::Method;
-use ntown_solver::engine::{Outlook, Unwatched, solve_whole};
+use ntown_solver::engine::{Leader, Leaders, Outlook, Solution, Unwatched, solve_whole};
 
 use crate::disk::Disk;
-use crate::world::HELLO;
+use crate::problems::{CATALOG, HELLO};
 
 /// With this task length, every size is spread over tasks.
 pub const TINY: f64 = 1e-9;
 const STATES_PER_CHUNK: u64 = 10_000;
 
 pub fn play(task_seconds: f64, script: &str) {
-    let config = Config {
-        task_seconds,
-        save_seconds: Config::TASKS_PER_SAVE * task_seconds,
-        worker_timeout: f64::INFINITY,
-        stall_timeout: f64::INFINITY,
-        max_transfers: 100,
-    };
-    let mut stage = Stage {
-        config,
-        scheduler: Scheduler::new(config, 0),
-        now: 0.0,
-        disk: Disk::default(),
-        workers: Vec::new(),
-        tasks: Vec::new(),
-    };
+    play_without(|_| false, task_seconds, script).unwrap();
+}
+
+/// Keeps some events from the scheduler. The error names the first line that does not come true.
+pub fn play_without(
+    is_withheld: fn(&Event) -> bool,
+    task_seconds: f64,
+    script: &str,
+) -> Result<(), String> {
+    let mut stage =
+        Stage::new(task_seconds, Timeouts { worker: f64::INFINITY, stall: f64::INFINITY });
     for line in script.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (event, expected) = line.split_once("->").unwrap_or((line, ""));
         let said = match event.split_whitespace().collect::<Vec<_>>()[..] {
-            ["status", run] => stage.scheduler.describe(run.parse().unwrap()).unwrap().detail,
-            ref words => {
-                let event = stage.event(words);
-                stage.step(event).join("; ")
+            ["timeouts", worker, stall] => {
+                let seconds = |lengths: &str| lengths.parse::<f64>().unwrap() * task_seconds;
+                stage = Stage::new(
+                    task_seconds,
+                    Timeouts { worker: seconds(worker), stall: seconds(stall) },
+                );
+                String::new()
             }
+            ["status", run] => stage.scheduler.describe(run.parse().unwrap()).unwrap().detail,
+            ref words => match stage.event(words) {
+                event if is_withheld(&event) => String::new(),
+                event => stage.step(event).join("; "),
+            },
         };
-        assert_eq!(said, expected.trim(), "at '{line}'");
+        if said != expected.trim() {
+            return Err(format!("'{line}' led to '{said}'"));
+        }
     }
+    Ok(())
 }
 
 struct Stage {
@@ -69,6 +86,27 @@ struct Stage {
 }
 
 impl Stage {
+    fn new(task_seconds: f64, timeouts: Timeouts) -> Stage {
+        let config = Config {
+            task_seconds,
+            save_seconds: Some(Config::TASKS_PER_SAVE * task_seconds),
+            workers: Whereabouts::Remote(timeouts),
+            max_transfers: 100,
+        };
+        Stage {
+            config,
+            scheduler: Scheduler::new(CATALOG.clone(), config, 0),
+            now: 0.0,
+            disk: Disk::default(),
+            workers: Vec::new(),
+            tasks: Vec::new(),
+        }
+    }
+
+    fn worker_named(&self, name: &str) -> WorkerId {
+        self.workers.iter().position(|known| known == name).unwrap() as WorkerId + 1
+    }
+
     fn event(&mut self, words: &[&str]) -> Event {
         let number =
             |index: usize, default| words.get(index).map_or(default, |it| it.parse().unwrap());
@@ -78,16 +116,33 @@ impl Stage {
                 let hello = pb::Hello { threads: number(2, 1) as u32, process: 0, ..HELLO.clone() };
                 Event::Join { hello, address: String::new() }
             }
-            "lose" => {
-                let index = self.workers.iter().position(|name| name == words[1]).unwrap();
-                Event::Lose(index as WorkerId + 1, "scripted".into())
+            "leave" => Event::Leave(self.worker_named(words[1])),
+            "lose" => Event::Lose(self.worker_named(words[1]), "scripted".into()),
+            "beat" => {
+                let lease = self.tasks[number(2, 0) as usize - 1].lease;
+                let heartbeat = pb::Heartbeat { progress: [(lease, number(3, 0))].into() };
+                Event::Heartbeat(self.worker_named(words[1]), heartbeat)
             }
             "submit" => {
-                let sizes = Sizes::new(vec![parse_span(words[1]).unwrap()]).unwrap();
                 let method = method_named(words.get(2).unwrap_or(&"branch")).unwrap();
-                let spec = RunSpec::new(sizes, &[], method).unwrap().to_pb();
+                let spec = towns(words[1], method).to_pb();
                 Event::Submit(RunHeader { spec, ..Default::default() })
             }
+            "single-out" => Event::SingleOut(words.get(1).map(|run| run.parse().unwrap())),
+            "adopt" => {
+                let leaders = optima(&towns(words[2], Method::Branch));
+                Event::Adopt(number(1, 0), parse_span(words[2]).unwrap(), leaders)
+            }
+            "offer" => {
+                let leaders = optima(&towns(words[2], Method::Branch));
+                let Leader { n, objective, cost_x3, solutions } =
+                    leaders.all().next().unwrap().clone();
+                let bytes = solutions.into_iter().next().unwrap();
+                Event::Offer(number(1, 0), Solution { n, objective, cost_x3, bytes })
+            }
+            "disk-blocked" => Event::DiskBlocked("scripted".into()),
+            "disk-free" => Event::DiskFree,
+            "delete" => Event::Control(number(1, 0), Action::Delete),
             "cancel" => Event::Control(number(1, 0), Action::Cancel),
             "limit" => Event::Limit(number(1, 0), words.get(2).map(|it| it.parse().unwrap())),
             "date" => Event::Date(number(1, 0) as f64),
@@ -98,7 +153,8 @@ impl Stage {
                 Event::Tick
             }
             "crash" => {
-                (self.scheduler, self.workers) = (Scheduler::new(self.config, 1 << 40), Vec::new());
+                self.scheduler = Scheduler::new(CATALOG.clone(), self.config, 1 << 40);
+                self.workers.clear();
                 Event::Recover(self.disk.crash())
             }
             verb => task_event(verb, &self.tasks[number(1, 0) as usize - 1], number(2, 0)),
@@ -106,15 +162,22 @@ impl Stage {
     }
 
     fn step(&mut self, event: Event) -> Vec<String> {
+        let lost_before = self.scheduler.totals().workers_lost;
         let (outcome, effects) = self.scheduler.step(self.now, event).unwrap();
         self.scheduler.check_invariants().unwrap();
         let mut said: Vec<String> = match outcome {
             Outcome::Stale | Outcome::Rejected => vec![format!("{outcome:?}").to_lowercase()],
+            Outcome::Refused(refusal) => vec![refusal.to_string()],
             _ => Vec::new(),
         };
+        let fate = if self.scheduler.totals().workers_lost > lost_before { "lost" } else { "left" };
+        for &worker in &effects.dropped {
+            said.push(format!("{} {fate}", self.workers[worker as usize - 1]));
+        }
         for change in &effects.changes {
             match change {
                 Change::Settled(_, sizes, _) => said.push(format!("settled to {}", sizes.last)),
+                Change::Deleted(run) => said.push(format!("run {run} deleted")),
                 Change::Abandoned(_, standing) => {
                     said.push(format!("kept the best of {}", standing.n))
                 }
@@ -144,9 +207,10 @@ impl Stage {
             Kind::Welcome(_) => unreachable!("the engine sends that"),
             Kind::Task(task) => task,
         };
-        let (layer, chunks) = (task.layer, task.input_chunks);
+        let layer = task.layer;
+        let chunks = task.input_chunks;
         let work = match task.kind() {
-            TaskKind::Whole => RunSpec::from_pb(task.spec.as_ref()).unwrap().sizes.to_string(),
+            TaskKind::Whole => spec_of(&task).sizes.to_string(),
             TaskKind::Range => format!("{chunks} chunks of layer {layer}"),
             TaskKind::Open => format!("open stage {layer} with {chunks}"),
             TaskKind::Explore => format!("a parcel of stage {layer}"),
@@ -158,20 +222,35 @@ impl Stage {
     }
 }
 
+/// The rules are the same for every problem, so scripts use the plane.
+fn towns(sizes: &str, method: Method) -> RunSpec {
+    let sizes = Sizes::new(vec![parse_span(sizes).unwrap()]).unwrap();
+    RunSpec::new(Arc::new(Plane), sizes, &[], method).unwrap()
+}
+
+fn spec_of(task: &pb::Task) -> RunSpec {
+    CATALOG.spec(task.spec.as_ref().unwrap()).unwrap()
+}
+
+fn optima(spec: &RunSpec) -> Leaders {
+    solve_whole(Method::Branch.implementation(), &spec.goal(), &mut Unwatched).unwrap()
+}
+
 fn task_event(verb: &str, task: &pb::Task, count: u64) -> Event {
-    let optimum = || {
-        let goal = RunSpec::from_pb(task.spec.as_ref()).unwrap().goal();
-        solve_whole(Method::Branch.implementation(), &goal, &mut Unwatched).unwrap()
-    };
-    let (outlook, place) = (Outlook { bound_x3: 0, boxes: 2 }, || Place::inline("x".into()));
+    let optimum = || optima(&spec_of(task));
+    let setback = |kind: fn(String) -> Setback| Event::Setback(task.lease, kind("scripted".into()));
+    let outlook = Outlook { bound_x3: 0, boxes: 2 };
+    let place = || Place::inline("x".into());
     let parcel = |role| (role, ParcelRef::new(outlook, vec![place()]));
     let chunk =
         |key| ChunkRef { first_key: key, last_key: key, states: STATES_PER_CHUNK, place: place() };
     let mut report = Report::default();
     match verb {
-        "fail" => return Event::Setback(task.lease, Setback::Failed("scripted".into())),
-        "interrupt" => return Event::Setback(task.lease, Setback::Interrupted("scripted".into())),
-        "damage" => return Event::Setback(task.lease, Setback::Damaged("scripted".into())),
+        "fail" => return setback(Setback::Failed),
+        "interrupt" => return setback(Setback::Interrupted),
+        "damage" => return setback(Setback::Damaged),
+        "block" => return setback(Setback::Blocked),
+        "give-up" => return setback(Setback::Hopeless),
         "stop" => {
             report.leaders =
                 optimum().only(|leader| leader.n < count && task.kind() == TaskKind::Whole);
@@ -180,7 +259,10 @@ fn task_event(verb: &str, task: &pb::Task, count: u64) -> Event {
         "finish" if count > 0 => report.chunks = (0..count).map(chunk).collect(),
         "finish" if task.kind() == TaskKind::Prepare => {}
         "finish" => report.leaders = optimum(),
-        "find" => (report.leaders, report.open) = (optimum(), Some(outlook)),
+        "find" => {
+            report.leaders = optimum();
+            report.open = Some(outlook);
+        }
         "save" => {
             let given = (0..count).map(|_| ParcelRole::Given);
             report.parcels = given.chain([ParcelRole::Kept]).map(parcel).collect();

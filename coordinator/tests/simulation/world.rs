@@ -1,23 +1,23 @@
 //! One schedule: clients, workers and a coordinator, and all that can go wrong among them.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::sync::LazyLock;
 
 use fastrand::Rng;
 use ntown_common::pb::{self, RunState, coordinator_message::Kind};
-use ntown_common::sizes::Sizes;
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::LoadedSpec;
 use ntown_coordinator::Intake;
 use ntown_coordinator::model::{Change, LeaseId, RunHeader, RunId, WorkerId};
-use ntown_coordinator::scheduler::{Action, Config, Event, Outcome, Scheduler, Setback};
-use ntown_solver::engine::{Goal, Leader, Leaders, Unwatched, solve_whole};
-use ntown_solver::{Method, Objective};
-use ntown_worker::{Control, Threads, Workspace, execute_offline};
+use ntown_coordinator::scheduler::{
+    Action, Config, Event, Outcome, Scheduler, Setback, Timeouts, Whereabouts,
+};
+use ntown_solver::engine::Profile;
+use ntown_worker::{Control, Workspace, execute_offline};
 
 use crate::disk::Disk;
+use crate::problems::{self, CATALOG, HELLO};
 
 /// The schedules must reach each of these, or they test less than they claim.
-pub const NOTABLE: [&str; 15] = [
+pub const NOTABLE: [&str; 16] = [
     "batch out of time",
     "better cost",
     "crash in a layer",
@@ -28,21 +28,19 @@ pub const NOTABLE: [&str; 15] = [
     "finished run",
     "hurry",
     "race",
+    "range out of time",
     "rejected upload",
     "save",
     "shared parcel",
     "silent worker",
     "stale upload",
 ];
-const LARGEST: u64 = 40;
 const FAULTY_EVENTS: usize = 150;
 
-static ANSWERS: LazyLock<Leaders> = LazyLock::new(|| {
-    let goal = Goal::new((1..=LARGEST).collect(), Objective::ALL.into());
-    solve_whole(Method::Paper.implementation(), &goal, &mut Unwatched).unwrap()
-});
-pub static HELLO: LazyLock<pb::Hello> =
-    LazyLock::new(|| Threads::start(1, 1 << 30).unwrap().hello("sim"));
+/// What is noted of a run that has finished with the right results, for each method's profile.
+pub fn finished_by(profile: Profile) -> String {
+    format!("finished by {}", profile.name)
+}
 
 pub struct World {
     rng: Rng,
@@ -58,8 +56,8 @@ pub struct World {
     /// and the coordinator.
     uploads: Vec<VecDeque<Vec<pb::ReportPart>>>,
     /// The runs whose submission is on disk, with their stored number of settled sizes.
-    promised: BTreeMap<RunId, (RunSpec, u64)>,
-    seen: BTreeMap<&'static str, u64>,
+    promised: BTreeMap<RunId, (LoadedSpec, u64)>,
+    seen: BTreeMap<String, u64>,
 }
 
 impl World {
@@ -69,18 +67,20 @@ impl World {
         let task_seconds = [1e-7, 1e-7, 1e-5, 1e-3, 1.0][rng.usize(..5)];
         let config = Config {
             task_seconds,
-            save_seconds: Config::TASKS_PER_SAVE * task_seconds,
-            worker_timeout: 8.0 * task_seconds,
-            stall_timeout: 20.0 * task_seconds,
+            save_seconds: Some(Config::TASKS_PER_SAVE * task_seconds),
+            workers: Whereabouts::Remote(Timeouts {
+                worker: 8.0 * task_seconds,
+                stall: 20.0 * task_seconds,
+            }),
             max_transfers: rng.usize(1..6),
         };
         World {
-            scheduler: Scheduler::new(config, rng.u64(..)),
+            scheduler: Scheduler::new(CATALOG.clone(), config, rng.u64(..)),
             rng,
             config,
             now: 0.0,
             disk: Disk::default(),
-            workspace: Workspace::new(1 << 30),
+            workspace: problems::workspace(),
             awake: BTreeSet::new(),
             tasks: BTreeMap::new(),
             uploads: Vec::new(),
@@ -90,7 +90,7 @@ impl World {
     }
 
     /// Lives through faults, then through a calm in which every run must end. Returns what it saw.
-    pub fn live(mut self) -> BTreeMap<&'static str, u64> {
+    pub fn live(mut self) -> BTreeMap<String, u64> {
         self.submit();
         self.join();
         for _ in 0..FAULTY_EVENTS {
@@ -101,8 +101,8 @@ impl World {
         self.seen
     }
 
-    fn note(&mut self, event: &'static str) {
-        *self.seen.entry(event).or_default() += 1;
+    fn note(&mut self, event: &str) {
+        *self.seen.entry(event.into()).or_default() += 1;
     }
 
     fn step(&mut self, event: Event) -> Outcome {
@@ -166,11 +166,7 @@ impl World {
     }
 
     fn submit(&mut self) {
-        let (method, largest) =
-            [(Method::Branch, LARGEST), (Method::Dp, 20), (Method::Paper, 8)][self.rng.usize(..3)];
-        let sizes: Vec<u64> = (0..self.rng.u32(1..4)).map(|_| self.rng.u64(1..=largest)).collect();
-        let objectives = &Objective::ALL[[0..1, 1..2, 0..2][self.rng.usize(..3)].clone()];
-        let spec = RunSpec::new(Sizes::of(sizes).unwrap(), objectives, method).unwrap();
+        let spec = problems::random_spec(&mut self.rng);
         let request_id = self.rng.u64(..).to_string();
         let header = RunHeader { spec: spec.to_pb(), request_id, ..Default::default() };
         let mut submit = || self.step(Event::Submit(header.clone()));
@@ -217,6 +213,11 @@ impl World {
         }
         task.slice_seconds = if self.rng.u32(..4) == 0 { 1e-3 } else { f64::INFINITY };
         let kind = task.kind();
+        if kind == pb::TaskKind::Range {
+            // The shortest limits are less than one step of the worker's clock. Every range would
+            // stop at its first chance, and a sweep of sites would take thousands of tasks.
+            task.limit_seconds += 1e-2 * self.rng.f64();
+        }
         let mut parts = execute_offline(task, &control, &self.workspace).unwrap();
         if parts
             .iter()
@@ -240,7 +241,8 @@ impl World {
         let Some(index) = self.rng.choice(0..self.uploads.len()) else { return };
         let mut later = self.uploads.swap_remove(index);
         let mut parts = later.pop_front().unwrap();
-        let (lease, fault) = (parts[0].lease, if with_faults { self.rng.u32(..30) } else { 99 });
+        let lease = parts[0].lease;
+        let fault = if with_faults { self.rng.u32(..30) } else { 99 };
         let spoilt = spoil(parts.last_mut().unwrap(), fault);
         if (fault == 5 || fault == 6) && later.is_empty() {
             self.uploads.push([parts.clone()].into());
@@ -249,12 +251,13 @@ impl World {
             assert_eq!(self.step(Event::Report(lease, Default::default())), Outcome::Stale);
             return self.note("stale upload");
         };
-        let (pack, mut intake) = (assignment.pack.unwrap_or(0), Intake::new(assignment));
+        let pack = assignment.pack;
+        let mut intake = Intake::new(assignment);
         for part in &parts {
             match intake.take(
                 part,
-                |spec| RunSpec::of(spec.clone(), None),
-                |bytes| Ok(self.disk.put(pack, bytes, self.rng.bool())),
+                |spec| Ok(problems::load(spec.clone())),
+                |bytes| Ok(self.disk.put(pack.unwrap(), bytes, self.rng.bool())),
             ) {
                 Ok(None) => {}
                 Ok(Some(report)) => {
@@ -290,16 +293,13 @@ impl World {
         for change in groups.into_iter().flatten() {
             match change {
                 Change::Created(run, header) => {
-                    let spec = RunSpec::from_pb(Some(&header.spec)).unwrap();
+                    let spec = problems::load_pb(&header.spec);
                     assert!(self.promised.insert(run, (spec, 0)).is_none(), "an id is used again");
                 }
                 Change::Deleted(run) => drop(self.promised.remove(&run)),
                 Change::Settled(run, sizes, leaders) => {
                     let (spec, settled) = self.promised.get_mut(&run).unwrap();
-                    let is_wanted =
-                        |it: &&Leader| sizes.contains(it.n) && spec.wants(it.n, it.objective);
-                    let expected = ANSWERS.all().filter(is_wanted);
-                    assert!(leaders.all().eq(expected), "a wrong result is stored");
+                    problems::check_results(spec, sizes, &leaders);
                     *settled += spec.sizes.count_within(sizes);
                 }
                 Change::Status(_, status) if status.state() == RunState::Failed => {
@@ -323,7 +323,7 @@ impl World {
         if parts().any(|part| part.parcels.len() > 1) {
             self.note("crash in a search");
         }
-        self.scheduler = Scheduler::new(self.config, self.rng.u64(..));
+        self.scheduler = Scheduler::new(CATALOG.clone(), self.config, self.rng.u64(..));
         self.awake.clear();
         assert_eq!(self.step(Event::Recover(stored)), Outcome::Done);
         let dropped = |change: &Change| matches!(change, Change::DropPart(_));
@@ -360,6 +360,7 @@ impl World {
     fn check_end(&mut self) {
         for (id, run) in self.disk.load().runs {
             let (spec, settled) = &self.promised[&id];
+            let finished = finished_by(spec.forecast().profile());
             let results = self.disk.results(id, spec).all().len();
             assert_eq!(results, *settled as usize * spec.objectives.len());
             assert!(run.parts.is_empty(), "an ended run keeps a layer");
@@ -369,6 +370,7 @@ impl World {
                     (RunState::Finished, spec.sizes.count())
                 );
                 self.note("finished run");
+                self.note(&finished);
             }
         }
         assert!(self.disk.packs.is_empty(), "a pack has leaked");

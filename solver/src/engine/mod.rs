@@ -7,12 +7,14 @@
 //! |---|---|
 //! | `solution.rs` | Solutions, and the best ones so far |
 //! | `forecast.rs` | The time and memory that a method expects to take |
+//! | `anytime.rs` | The best so far, for problems where that is of use |
 //! | `sweep.rs` | The style of dynamic programs: layers, cut into key ranges |
 //! | `search.rs` | The style of branch and bound: a pool of parcels of open boxes |
 //! | `frontier.rs` | The open boxes of one task, for any search |
 //! | `whole.rs` | Either style from start to end, on one thread |
 //! | `fickle.rs` | For tests, a team that shares, saves and crashes at random |
 
+mod anytime;
 #[cfg(test)]
 pub(crate) mod fickle;
 mod forecast;
@@ -29,13 +31,15 @@ pub use crate::plane::outline::{pack, unpack};
 pub use crate::plane::problem::Plane;
 pub use crate::plane::shape::{coordinate, max_side};
 pub use crate::points::recount_cost_x3;
+pub use crate::sites::checks::{is_level_set_of, recount_cost};
 pub use crate::sites::dp::{SiteDp, SiteDpForecast};
-pub use crate::sites::median::{around_crossings, at_a_glance, work_around_crossings};
-pub use crate::sites::search::{Floor, SiteBranch, SiteBranchForecast};
-pub use crate::sites::set::{Point, SiteSet, Survey, distance};
+pub use crate::sites::median::around_crossings;
+pub use crate::sites::search::{SiteBranch, SiteBranchForecast};
+pub use crate::sites::set::{Point, SiteSet, Survey, pack_numbers, unpack_numbers};
 pub use crate::space::checks::{MAX_ENUMERATED, enumerate, is_own_level_set};
 pub use crate::space::problem::Space;
 pub use crate::space::search::SpaceBranch;
+pub use anytime::{Anytime, GuessWork, Haste, Summary};
 pub use forecast::{Forecast, Memory, Profile, Split};
 pub use frontier::{Boxes, Frontier, Limits};
 pub use search::{Outlook, Parcel, Request, Search, Team};

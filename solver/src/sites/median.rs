@@ -3,9 +3,10 @@
 //! For each candidate centre it takes the n nearest sites, and it keeps the cheapest of those sets.
 //! The candidates are the *crossings*: the places that share each coordinate with some site.
 
+use super::checks::potential;
 use super::set::{Point, SiteSet, distance};
 use crate::Error;
-use crate::engine::Watch;
+use crate::engine::{GuessWork, Watch};
 
 /// The most centres times n. It is about half a minute's work.
 const MOST_WORK: usize = 300_000_000;
@@ -31,10 +32,13 @@ pub fn around_crossings(
     Ok((cheapest_ball(sites, n, crossings, watch)?, true))
 }
 
-/// How many centres [`around_crossings`] tries, with a tick for each, and the work of one.
-pub fn work_around_crossings(sites: &SiteSet, n: usize) -> (usize, usize) {
+/// [`around_crossings`] ticks once for each centre.
+pub(super) fn work_around_crossings(sites: &SiteSet, n: usize) -> GuessWork {
     let on_sites = || sites.points().len().div_ceil(stride(sites, n, WORK_AROUND_SITES));
-    (crossings_within_reach(sites, n).unwrap_or_else(on_sites), n + LEAF)
+    GuessWork {
+        ticks: crossings_within_reach(sites, n).unwrap_or_else(on_sites),
+        per_tick: n + LEAF,
+    }
 }
 
 /// How many crossings there are, unless they are too many to try.
@@ -60,7 +64,11 @@ pub(super) fn around_sites(
 
 /// A good set in little more time than sorting the sites takes. It tries the middle of all sites and
 /// a few others as centres, and then rounds the best ball off.
-pub fn at_a_glance(sites: &SiteSet, n: usize, watch: &mut dyn Watch) -> Result<Vec<u32>, Error> {
+pub(super) fn at_a_glance(
+    sites: &SiteSet,
+    n: usize,
+    watch: &mut dyn Watch,
+) -> Result<Vec<u32>, Error> {
     let stride = stride(sites, n, WORK_AT_A_GLANCE);
     let others = sites.points().iter().copied().skip(stride / 2).step_by(stride);
     let mut best = cheapest_ball(sites, n, [middle(sites)].into_iter().chain(others), watch)?;
@@ -84,22 +92,8 @@ fn middle(sites: &SiteSet) -> Point {
 
 /// As many sites as are `chosen`, with the least total distance to those. Numbers ascend.
 fn nearest_to_all(sites: &SiteSet, chosen: &[u32]) -> Vec<u32> {
-    let mut totals: Vec<(i128, u32)> =
-        (0..sites.points().len() as u32).map(|site| (0, site)).collect();
-    for axis in 0..sites.dimensions() {
-        let mut places: Vec<i64> =
-            chosen.iter().map(|&site| sites.points()[site as usize][axis]).collect();
-        places.sort_unstable();
-        let mut sums = vec![0];
-        for (index, &place) in places.iter().enumerate() {
-            sums.push(sums[index] + i128::from(place));
-        }
-        for ((total, _), point) in totals.iter_mut().zip(sites.points()) {
-            let before = places.partition_point(|&place| place < point[axis]);
-            let surplus = 2 * before as i128 - places.len() as i128;
-            *total += surplus * i128::from(point[axis]) + sums[places.len()] - 2 * sums[before];
-        }
-    }
+    let potential = potential(&sites.points_of(chosen));
+    let mut totals: Vec<(u128, u32)> = sites.points().iter().map(potential).zip(0..).collect();
     totals.select_nth_unstable(chosen.len() - 1);
     let mut nearest: Vec<u32> = totals[..chosen.len()].iter().map(|&(_, site)| site).collect();
     nearest.sort_unstable();

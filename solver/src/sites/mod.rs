@@ -8,10 +8,12 @@
 //! # Ok::<(), ntown_solver::Error>(())
 //! ```
 
+pub(crate) mod checks;
 pub(crate) mod dp;
 pub(crate) mod median;
 pub(crate) mod search;
 pub(crate) mod set;
+mod so_far;
 #[cfg(test)]
 mod testing;
 

@@ -8,11 +8,13 @@ use super::{MAX_COORDINATE, MAX_SITES};
 use crate::engine::{Appraiser, Leader, Solution, varint};
 use crate::{Error, Objective};
 
+const NO_SUCH_SITE: Error = Error::Malformed("a chosen site does not exist");
+
 /// Coordinates. In the plane the last is 0.
 pub type Point = [i64; 3];
 
 /// The Manhattan distance, for points within the limit on coordinates.
-pub fn distance(a: Point, b: Point) -> u64 {
+pub(super) fn distance(a: Point, b: Point) -> u64 {
     a.iter().zip(b).map(|(a, b)| a.abs_diff(b)).sum()
 }
 
@@ -125,7 +127,7 @@ impl SiteSet {
     }
 
     /// Whether these are ascending numbers of sites.
-    pub fn has(&self, chosen: &[u32]) -> bool {
+    fn has(&self, chosen: &[u32]) -> bool {
         chosen.is_sorted_by(|a, b| a < b)
             && chosen.last().is_none_or(|&last| (last as usize) < self.points.len())
     }
@@ -144,15 +146,9 @@ impl SiteSet {
 
     /// Costs ascending site numbers.
     pub fn solution(&self, chosen: &[u32]) -> Solution {
-        let mut bytes = Vec::new();
-        let mut next = 0;
-        for &site in chosen {
-            varint::write(&mut bytes, (site - next).into());
-            next = site + 1;
-        }
         let n = chosen.len() as u64;
         let cost_x3 = 3 * self.cost(chosen);
-        Solution { n, objective: Objective::Town, cost_x3, bytes }
+        Solution { n, objective: Objective::Town, cost_x3, bytes: pack_numbers(chosen) }
     }
 
     /// The site numbers of the leader's set that comes first in dictionary order.
@@ -162,19 +158,41 @@ impl SiteSet {
         sets.into_iter().min().ok_or(Error::Inconsistent("a leader has no set"))
     }
 
-    fn unpack(&self, mut bytes: &[u8]) -> Result<Vec<u32>, Error> {
-        let mut chosen = Vec::new();
-        let mut next = 0u64;
-        while !bytes.is_empty() {
-            let site = next.saturating_add(varint::read(&mut bytes)?);
-            if site >= self.points.len() as u64 {
-                return Err(Error::Malformed("a chosen site does not exist"));
-            }
-            chosen.push(site as u32);
-            next = site + 1;
-        }
-        Ok(chosen)
+    /// The site numbers of a solution.
+    pub fn unpack(&self, bytes: &[u8]) -> Result<Vec<u32>, Error> {
+        Some(unpack_numbers(bytes)?).filter(|chosen| self.has(chosen)).ok_or(NO_SUCH_SITE)
     }
+
+    /// The points with these numbers.
+    pub fn points_of(&self, chosen: &[u32]) -> Vec<Point> {
+        chosen.iter().map(|&site| self.points[site as usize]).collect()
+    }
+}
+
+/// The bytes of a solution, from its ascending site numbers.
+pub fn pack_numbers(chosen: &[u32]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut next = 0;
+    for &site in chosen {
+        varint::write(&mut bytes, (site - next).into());
+        next = site + 1;
+    }
+    bytes
+}
+
+/// Reads what [`pack_numbers`] wrote.
+pub fn unpack_numbers(mut bytes: &[u8]) -> Result<Vec<u32>, Error> {
+    let mut chosen = Vec::new();
+    let mut next = 0u64;
+    while !bytes.is_empty() {
+        let site = next.saturating_add(varint::read(&mut bytes)?);
+        if site >= MAX_SITES as u64 {
+            return Err(NO_SUCH_SITE);
+        }
+        chosen.push(site as u32);
+        next = site + 1;
+    }
+    Ok(chosen)
 }
 
 fn check(given: &[Point], dimensions: usize) -> Result<(), Error> {

@@ -23,6 +23,11 @@ impl Space {
         Solution { n, objective: Objective::Town, cost_x3, bytes }
     }
 
+    /// Unpacks one solution.
+    pub fn shape(bytes: &[u8]) -> Result<Shape, Error> {
+        unpack(bytes)
+    }
+
     /// Unpacks the shapes of a leader.
     pub fn optimum(leader: &Leader) -> Result<Optimum, Error> {
         let shapes =

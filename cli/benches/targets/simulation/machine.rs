@@ -34,14 +34,16 @@ impl Machine {
 
     /// When the input that a worker asks for `now` has reached it. It comes from the page cache.
     pub fn download(&mut self, now: f64, bytes: u64) -> f64 {
-        let (now, bytes) = (now + LATENCY, bytes as f64);
+        let now = now + LATENCY;
+        let bytes = bytes as f64;
         let sent = occupy(&mut self.outward, now, bytes / LINK_BYTES_PER_SECOND);
         sent.max(self.compute(now, bytes, 0.0)) + LATENCY
     }
 
     /// When a report that a worker sends `now` reaches the scheduler.
     pub fn upload(&mut self, now: f64, bytes: u64, seconds_to_check: f64) -> f64 {
-        let (now, bytes) = (now + LATENCY, bytes as f64);
+        let now = now + LATENCY;
+        let bytes = bytes as f64;
         let received = occupy(&mut self.inward, now, bytes / LINK_BYTES_PER_SECOND);
         let written = occupy(&mut self.disk, now, bytes / DISK_BYTES_PER_SECOND);
         let checked = self.compute(now, bytes, seconds_to_check);

@@ -10,10 +10,10 @@ use std::sync::Arc;
 use bytes::Bytes;
 use machine::{LATENCY, Machine};
 use ntown_common::pb::{self, TaskKind, coordinator_message::Kind};
-use ntown_common::spec::RunSpec;
+use ntown_common::spec::LoadedSpec;
 use ntown_coordinator::Intake;
 use ntown_coordinator::model::{LeaseId, Place, RunHeader, WorkerId};
-use ntown_coordinator::scheduler::{Config, Event, Report, Scheduler};
+use ntown_coordinator::scheduler::{Config, Event, Report, Scheduler, Timeouts, Whereabouts};
 use ntown_solver::engine::Style;
 use ntown_worker::{Control, Workspace, execute_offline};
 use prost::Message;
@@ -21,13 +21,13 @@ use samples::Samples;
 use task::{Call, Task};
 
 use crate::measure::own_seconds;
-use crate::support::Mock;
+use crate::support::{Mock, catalog};
 
 const TICK: f64 = 5e-3;
 const WORKER_MEMORY: u64 = 4 << 30;
 
 pub struct Simulation {
-    spec: RunSpec,
+    spec: LoadedSpec,
     /// All simulated workers share it. A sweep is prepared once, and each is charged that time.
     workspace: Arc<Workspace>,
     preparation_seconds: f64,
@@ -35,13 +35,16 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn of(spec: RunSpec) -> Simulation {
-        let (workspace, implementation) =
-            (Arc::new(Workspace::new(u64::MAX / 4)), spec.implementation());
-        spec.domain.sites().inspect(|sites| workspace.lend(sites));
+    pub fn of(spec: LoadedSpec) -> Simulation {
+        let workspace = Arc::new(Workspace::new(u64::MAX / 4, catalog()));
+        let implementation = spec.implementation();
+        if let Some(digest) = spec.attachment() {
+            workspace.lend(digest, &spec.instance);
+        }
         let started = own_seconds();
         if let Style::Sweep(_) = implementation.style() {
-            let (kind, encoding) = (TaskKind::Prepare.into(), spec.forecast().profile().encoding);
+            let kind = TaskKind::Prepare.into();
+            let encoding = spec.forecast().profile().encoding;
             let task = pb::Task { kind, spec: Some(spec.to_pb()), encoding, ..Default::default() };
             execute_offline(task, &Control::default(), &workspace).unwrap();
         }
@@ -59,14 +62,13 @@ impl Simulation {
     pub fn seconds_on(&self, workers: u32) -> f64 {
         let config = Config {
             task_seconds: 1.0,
-            save_seconds: Config::TASKS_PER_SAVE,
-            worker_timeout: f64::INFINITY,
-            stall_timeout: f64::INFINITY,
+            save_seconds: Some(Config::TASKS_PER_SAVE),
+            workers: Whereabouts::Remote(Timeouts { worker: f64::INFINITY, stall: f64::INFINITY }),
             max_transfers: 1000,
         };
         let mut cluster = Cluster {
             of: self,
-            scheduler: Scheduler::new(config, 1),
+            scheduler: Scheduler::new(catalog(), config, 1),
             now: 0.0,
             scheduler_free: 0.0,
             machine: Machine::default(),
@@ -157,7 +159,8 @@ impl Cluster<'_> {
     }
 
     fn step(&mut self, event: Event) {
-        let (begins, started) = (self.scheduler_free.max(self.now), own_seconds());
+        let begins = self.scheduler_free.max(self.now);
+        let started = own_seconds();
         let (_, effects) = self.scheduler.step(begins, event).unwrap();
         self.scheduler_free = begins + own_seconds() - started;
         for (worker, message) in effects.messages {
@@ -183,7 +186,8 @@ impl Cluster<'_> {
     fn start(&mut self, worker: WorkerId, task: pb::Task) {
         let lease = task.lease;
         if let Some(samples) = self.of.samples.as_ref().filter(|_| task.kind() == TaskKind::Whole) {
-            let (report, cost) = samples.imitate(&RunSpec::from_pb(task.spec.as_ref()).unwrap());
+            let (report, cost) =
+                samples.imitate(&catalog().spec(task.spec.as_ref().unwrap()).unwrap());
             return self
                 .agenda
                 .add(self.now + report.seconds, Happening::Imitated(lease, report, cost));
@@ -207,7 +211,8 @@ impl Cluster<'_> {
                 self.agenda.add(arrives, Happening::Resume(lease, input));
             }
             (Call::Report(parts), Some(assignment)) => {
-                let (mut intake, started) = (Intake::new(assignment), own_seconds());
+                let mut intake = Intake::new(assignment);
+                let started = own_seconds();
                 let mut chunks = parts.iter().flat_map(|part| {
                     part.chunks.iter().chain(part.pieces.iter().map(|piece| &piece.data))
                 });

@@ -19,7 +19,8 @@ impl Samples {
     pub fn measure() -> Samples {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut sample = |power: u32| {
-            let (n, started) = (rng.u64(1 << power..2 << power), own_seconds());
+            let n = rng.u64(1 << power..2 << power);
+            let started = own_seconds();
             let goal = Goal::new(vec![n], vec![Objective::Town]);
             solve_whole(Method::Branch.implementation(), &goal, &mut Unwatched).unwrap();
             (n, own_seconds() - started)
@@ -31,9 +32,11 @@ impl Samples {
     /// Answers a batch with near-squares, in the time of samples of the same magnitude. Returns
     /// the report, and what it would cost the coordinator.
     pub fn imitate(&self, batch: &RunSpec) -> (Report, f64) {
-        let (mut report, mut columns) = (Report::default(), 0.0);
+        let mut report = Report::default();
+        let mut columns = 0.0;
         for n in batch.sizes.iter() {
-            let (side, near) = (n.isqrt(), &self.0[n.ilog2() as usize]);
+            let side = n.isqrt();
+            let near = &self.0[n.ilog2() as usize];
             let mut heights = vec![side as u32; (n / side) as usize];
             heights.extend(Some((n % side) as u32).filter(|&rest| rest > 0));
             report.leaders.offer(Plane::solution(Objective::Town, Shape::new(heights).unwrap()));

@@ -34,7 +34,8 @@ pub struct Task {
 
 impl Task {
     pub fn new(task: pb::Task, workspace: Arc<Workspace>) -> Task {
-        let ((answers, inbox), (outbox, calls)) = (channel(), channel());
+        let (answers, inbox) = channel();
+        let (outbox, calls) = channel();
         let control = Arc::<Control>::default();
         let shared = control.clone();
         std::thread::spawn(move || {
@@ -79,7 +80,8 @@ impl Turns {
     fn wait(&self) -> Result<Vec<Bytes>, Error> {
         let mut state = self.state.lock().unwrap();
         let (now, input) = state.0.recv().map_err(|_| Error::Stopped)?;
-        (state.1, state.2) = (now, own_seconds());
+        state.1 = now;
+        state.2 = own_seconds();
         Ok(input)
     }
 

@@ -33,8 +33,8 @@ fn with_certificates() -> Cluster {
             "mail" => params.extended_key_usages = vec![ExtendedKeyUsagePurpose::EmailProtection],
             _ => {}
         }
-        let (key, issuer) =
-            (KeyPair::generate().unwrap(), if name == "untrusted" { &other } else { &own });
+        let key = KeyPair::generate().unwrap();
+        let issuer = if name == "untrusted" { &other } else { &own };
         write(format!("{name}.pem"), params.signed_by(&key, issuer).unwrap().pem());
         write(format!("{name}.key"), key.serialize_pem());
     }

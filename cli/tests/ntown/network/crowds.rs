@@ -18,7 +18,8 @@ fn start_with_64_files(options: &str) -> Cluster {
 
 #[test]
 fn workers_past_the_file_limit_wait_their_turn_while_runs_and_clients_go_on() {
-    let (cluster, problem) = (start_with_64_files("--task-seconds 0.01"), "600 --method dp");
+    let cluster = start_with_64_files("--task-seconds 0.01");
+    let problem = "600 --method dp";
     let room: usize =
         cluster.wait_for_log("max_workers=").split(' ').next().unwrap().parse().unwrap();
     let mut workers: Vec<Process> = (0..41).map(|_| cluster.spawn("worker --threads 1")).collect();
@@ -40,7 +41,8 @@ fn workers_past_the_file_limit_wait_their_turn_while_runs_and_clients_go_on() {
 #[test]
 fn idle_connections_to_either_port_leave_the_store_its_files() {
     let cluster = start_with_64_files("--task-seconds 0.01 --metrics 127.0.0.1:0");
-    let (_worker, problem) = (cluster.worker(""), "600 --method dp");
+    let _worker = cluster.worker("");
+    let problem = "600 --method dp";
     let run = cluster.submit(problem);
     let addresses = [cluster.address(), cluster.wait_for_log("serving metrics address=")];
     let idle: Vec<_> =

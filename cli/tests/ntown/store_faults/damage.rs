@@ -20,7 +20,8 @@ enum Damage {
 
 impl Damage {
     fn to_block(self, block: usize, bytes: &[u8]) -> Vec<u8> {
-        let (mut bytes, start) = (bytes.to_vec(), block * BLOCK);
+        let mut bytes = bytes.to_vec();
+        let start = block * BLOCK;
         let end = bytes.len().min(start + BLOCK);
         match self {
             Damage::Zeroed => bytes[start..end].fill(0),
@@ -74,7 +75,8 @@ fn assert_honest(sample: &Sample, cluster: &Cluster, report: &str) -> usize {
 }
 
 fn sweep(damage: Damage, wanted: impl Fn(&[u8]) -> bool) {
-    let (sample, mut refusals) = (Sample::small(), 0);
+    let sample = Sample::small();
+    let mut refusals = 0;
     for (file, bytes) in &sample.files {
         for (block, _) in bytes.chunks(BLOCK).enumerate().filter(|(_, block)| wanted(block)) {
             println!("{damage:?}: block {block} of {}", file.display());
@@ -145,7 +147,8 @@ fn sizes_whose_results_are_gone_are_solved_again() {
     let sample = Sample::small();
     let mut cluster = sample.cluster();
     let (file, log) = sample.files.iter().find(|(file, _)| file.ends_with("db")).unwrap();
-    let (mut log, key) = (log.clone(), ntown_coordinator::layout::results_keys(5, 900).1);
+    let mut log = log.clone();
+    let key = ntown_coordinator::layout::results_keys(5, 900).1;
     for at in 0..log.len() {
         log[at] ^= u8::from(log[at..].starts_with(&key));
     }
@@ -162,7 +165,8 @@ fn sizes_whose_results_are_gone_are_solved_again() {
 fn damage_within_a_store_of_format_1_is_noticed_and_salvaged() {
     let sample = Sample::format_1();
     for block in [5, 200] {
-        let (mut cluster, file) = (sample.cluster(), "data/records-1/db");
+        let mut cluster = sample.cluster();
+        let file = "data/records-1/db";
         let damaged = Damage::Zeroed.to_block(block, &fs::read(cluster.path(file)).unwrap());
         fs::write(cluster.path(file), damaged).unwrap();
         assert!(!opens(&mut cluster), "{block}");

@@ -135,7 +135,8 @@ fn the_last_commit_before_a_stop_survives_a_fault_at_each_write() {
         let mut cluster = Cluster::stopped("");
         let coordinator = start_faulty(&cluster, fault, at);
         assert!(listens(&coordinator));
-        let (run, mut mock) = (cluster.submit("9"), Mock::join(&cluster));
+        let run = cluster.submit("9");
+        let mut mock = Mock::join(&cluster);
         let task = mock.task();
         let upload = mock.compute(task);
         arm(&cluster);

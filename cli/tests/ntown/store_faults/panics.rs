@@ -5,16 +5,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ntown_common::pb;
-use ntown_coordinator::model::RunHeader;
-use ntown_coordinator::scheduler::Event;
+use ntown_coordinator::model::{Purpose, RunHeader};
+use ntown_coordinator::scheduler::{Event, Timeouts, Whereabouts};
 use ntown_coordinator::{Engine, Settings};
 
-use crate::support::{Mock, block_on};
+use crate::support::{Mock, block_on, catalog};
 
 fn open(folder: &Path, worker_timeout: f64) -> Arc<Engine> {
-    let (data_dir, memory) = (Some(folder.into()), 1 << 28);
-    let settings =
-        Settings { data_dir, memory, task_seconds: 1.0, worker_timeout, stall_timeout: 100.0 };
+    let workers = Whereabouts::Remote(Timeouts { worker: worker_timeout, stall: 100.0 });
+    let data_dir = Some(folder.into());
+    let memory = 1 << 28;
+    let settings = Settings { data_dir, memory, task_seconds: 1.0, workers, catalog: catalog() };
     Engine::open(&settings).unwrap()
 }
 
@@ -24,7 +25,9 @@ fn spec() -> pb::RunSpec {
 
 fn submit(engine: &Engine) -> Result<u64, String> {
     let request = pb::SubmitRequest { spec: Some(spec()), ..Default::default() };
-    block_on(engine.submit(request, None)).map(|run| run.id).map_err(|refusal| refusal.to_string())
+    block_on(engine.submit(request, None, Purpose::Results))
+        .map(|run| run.id)
+        .map_err(|refusal| refusal.to_string())
 }
 
 #[test]
@@ -60,7 +63,8 @@ fn a_panic_on_the_clock_thread_fails_the_engine() {
         }
     }
     let folder = tempfile::tempdir().unwrap();
-    let (engine, trap) = (open(folder.path(), 0.05), Trap);
+    let engine = open(folder.path(), 0.05);
+    let trap = Trap;
     // The clock drops the mailbox of a silent worker.
     engine.join(Mock::hello(), String::new(), Box::new(move |_| _ = &trap));
     assert!(block_on(engine.failure()).contains("planted"));

@@ -8,7 +8,7 @@ use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Status, Streaming};
 
-use super::{Cluster, block_on};
+use super::{Cluster, block_on, catalog};
 
 const MEMORY: u64 = 1 << 30;
 
@@ -21,7 +21,7 @@ pub struct Mock {
 
 impl Mock {
     pub fn hello() -> pb::Hello {
-        Threads::start(1, MEMORY).unwrap().hello("mock")
+        Threads::start(1, MEMORY, catalog()).unwrap().hello("mock")
     }
 
     pub fn join(cluster: &Cluster) -> Mock {
@@ -35,7 +35,7 @@ impl Mock {
         let messages = UnboundedReceiverStream::new(outgoing)
             .map(|kind| pb::WorkerMessage { kind: Some(kind) });
         let inbox = block_on(client.join(messages))?.into_inner();
-        Ok(Mock { client, inbox, outbox, workspace: Workspace::new(MEMORY) })
+        Ok(Mock { client, inbox, outbox, workspace: Workspace::new(MEMORY, catalog()) })
     }
 
     pub fn say(&self, message: Kind) {

@@ -48,3 +48,7 @@ pub fn undisturbed(problem: &str) -> String {
     let problem = problem.split(" --method").next().unwrap();
     ntown(&format!("solve {problem} --format json")).success()
 }
+
+pub fn catalog() -> ntown_common::catalog::Catalog {
+    ntown_formats::problems::Registry::standard().catalog
+}

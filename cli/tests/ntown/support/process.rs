@@ -75,7 +75,8 @@ impl Process {
         });
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr).spawn().unwrap();
-        let (mut stdout, stderr) = (child.stdout.take().unwrap(), child.stderr.take());
+        let mut stdout = child.stdout.take().unwrap();
+        let stderr = child.stderr.take();
         let log = Arc::new(Mutex::new(String::new()));
         let shared = log.clone();
         let output = std::thread::spawn(move || {

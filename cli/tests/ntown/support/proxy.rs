@@ -36,9 +36,10 @@ pub struct Proxy {
 impl Proxy {
     pub fn start(cluster: &Cluster, fault: Fault) -> Proxy {
         let listener = block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
-        let (address, fault) =
-            (listener.local_addr().unwrap().to_string(), Arc::new(Mutex::new(fault)));
-        let (file, shared) = (cluster.path("address"), fault.clone());
+        let address = listener.local_addr().unwrap().to_string();
+        let fault = Arc::new(Mutex::new(fault));
+        let file = cluster.path("address");
+        let shared = fault.clone();
         let bytes = Arc::<AtomicU64>::default();
         let counter = bytes.clone();
         let acceptor = RUNTIME.spawn(async move {
@@ -82,8 +83,8 @@ async fn relay(
 ) -> std::io::Result<()> {
     let server = TcpStream::connect(std::fs::read_to_string(address_file)?.trim()).await?;
     client.set_nodelay(true).and(server.set_nodelay(true))?;
-    let ((from_client, to_client), (from_server, to_server)) =
-        (client.into_split(), server.into_split());
+    let (from_client, to_client) = client.into_split();
+    let (from_server, to_server) = server.into_split();
     tokio::select! {
         ended = pump(from_client, to_server, &fault, &counter, is_first, true) => ended,
         ended = pump(from_server, to_client, &fault, &counter, is_first, false) => ended,
@@ -98,7 +99,8 @@ async fn pump(
     is_first: bool,
     upward: bool,
 ) -> std::io::Result<()> {
-    let (mut buffer, mut total) = (vec![0; 16 << 10], 0);
+    let mut buffer = vec![0; 16 << 10];
+    let mut total = 0;
     loop {
         let length = from.read(&mut buffer).await.unwrap_or(0);
         let bytes = &buffer[..length];

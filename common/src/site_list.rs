@@ -1,0 +1,442 @@
+//! A user's sites with their lines and names, as one immutable thing that runs refer to.
+//!
+//! They are a run's attachment: one `SiteList` in the order of their coordinates, known by its
+//! SHA-256. Only the coordinates and lines must be in memory. Names are read from the attachment
+//! when they are wanted.
+
+use std::fmt;
+use std::io::{BufRead, Write};
+use std::ops::Range;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use bytes::Bytes;
+use ntown_solver::Error;
+use ntown_solver::engine::{Point, SiteBranch, SiteDp, SiteSet, pack_numbers, unpack_numbers};
+use ntown_solver::sites::MAX_SITES;
+use prost::Message;
+
+use crate::attachment::{Attachment, MAX_ATTACHMENT_BYTES};
+use crate::pb;
+use crate::problem::Instance;
+use crate::row::Candidate;
+use crate::text::decimal;
+
+pub const MAX_DECIMALS: u32 = 18;
+pub const MAX_SITE_NAME_BYTES: usize = 500;
+/// With the longest names, this many still make a small message.
+pub const SITES_PER_MESSAGE: usize = 1024;
+/// What a site takes in memory: its point, its line and its start.
+pub const BYTES_PER_SITE: u64 = 32;
+const POSITIONS_PER_MESSAGE: usize = 1 << 16;
+const DAMAGED: &str = "the sites are damaged";
+
+pub struct GivenSites {
+    pub info: pb::SitesInfo,
+    pub set: Arc<SiteSet>,
+    pub has_names: bool,
+    pub(crate) attachment: Attachment,
+    /// Where each site starts in the attachment, and where the last one ends.
+    starts: Vec<u32>,
+    lines: Vec<u32>,
+    /// Where each site stood among the given ones, unless those came sorted. It is not stored.
+    given_order: Vec<u32>,
+    pub(crate) branch: SiteBranch,
+    pub(crate) dp: SiteDp,
+}
+
+pub fn point_of(site: &pb::Site) -> Point {
+    [site.x, site.y, site.z]
+}
+
+impl GivenSites {
+    /// Checks sites in any order. `info` says how to read their coordinates.
+    pub fn new(
+        given: Vec<pb::Site>,
+        dimensions: u32,
+        info: &pb::SitesInfo,
+    ) -> Result<Arc<GivenSites>> {
+        check_decimals(info)?;
+        let points: Vec<Point> = given.iter().map(point_of).collect();
+        let (set, order) = SiteSet::new(&points, dimensions as usize).map_err(|error| {
+            explain(error, |index| Ok(given[index].clone()), dimensions, info.decimals)
+        })?;
+        let mut index = Index::with_capacity(given.len());
+        let mut encoded = Vec::new();
+        for site in order.iter().map(|&index| &given[index as usize]) {
+            encode(site, &mut encoded)?;
+            check_length(encoded.len())?;
+            index.add(site, encoded.len());
+        }
+        let sites = GivenSites::assemble(set, index, Attachment::InMemory(encoded.into()), info)?;
+        let given_order = if order.is_sorted() { Vec::new() } else { order };
+        Ok(Arc::new(GivenSites { given_order, ..sites }))
+    }
+
+    /// Reads the attachment of a run, and checks that it holds the sites which `info` names.
+    pub fn open(
+        attachment: Attachment,
+        dimensions: u32,
+        info: &pb::SitesInfo,
+    ) -> Result<Arc<GivenSites>> {
+        check_decimals(info)?;
+        let (points, index) = scan(&attachment, info)?;
+        let set = SiteSet::of_sorted(points, dimensions as usize)?;
+        let sites = GivenSites::assemble(set, index, attachment, info)?;
+        let is_same = info.digest.is_empty() || sites.info.digest == info.digest;
+        ensure!(is_same, "the sites do not match their digest");
+        Ok(Arc::new(sites))
+    }
+
+    fn assemble(
+        set: SiteSet,
+        Index { starts, lines, has_names }: Index,
+        attachment: Attachment,
+        info: &pb::SitesInfo,
+    ) -> Result<GivenSites> {
+        let survey = set.survey();
+        let mut hash = ring::digest::Context::new(&ring::digest::SHA256);
+        hash.update(&[survey.dimensions as u8, info.decimals as u8, u8::from(info.downwards)]);
+        for piece in attachment.pieces() {
+            hash.update(&attachment.read(piece)?);
+        }
+        let axis = |axis: usize| pb::SiteAxis {
+            lines: survey.lines[axis] as u64,
+            width: survey.widths[axis],
+        };
+        let info = pb::SitesInfo {
+            count: survey.count as u64,
+            digest: Bytes::copy_from_slice(hash.finish().as_ref()),
+            axes: (0..survey.dimensions).map(axis).collect(),
+            ..*info
+        };
+        let set = Arc::new(set);
+        let branch = SiteBranch::new(set.clone());
+        let dp = SiteDp::new(set.clone());
+        let given_order = Vec::new();
+        Ok(GivenSites { info, set, has_names, attachment, starts, lines, given_order, branch, dp })
+    }
+
+    pub fn dimensions(&self) -> u32 {
+        self.set.dimensions() as u32
+    }
+
+    fn between(&self, numbers: Range<usize>) -> Result<Vec<pb::Site>> {
+        let sites = decode(self.attachment.read(span(&self.starts, numbers.clone()))?)?;
+        // A file can change after its digest was checked.
+        let points = self.set.points()[numbers].iter().copied();
+        ensure!(sites.iter().map(point_of).eq(points), DAMAGED);
+        Ok(sites)
+    }
+
+    /// Sorts by line. Within a line, only the process that read the file knows its order.
+    pub(crate) fn sort_as_in_file(&self, numbers: &mut [u32]) {
+        let place = |number: usize| (self.lines[number], self.given_order.get(number));
+        numbers.sort_by_key(|&number| place(number as usize));
+    }
+
+    /// The sites with these ascending numbers, in the order of their file.
+    pub(crate) fn in_file_order(&self, numbers: &[u32]) -> Result<Vec<pb::Site>> {
+        let mut numbers = numbers.to_vec();
+        self.sort_as_in_file(&mut numbers);
+        self.numbered(&numbers)
+    }
+
+    /// All of them, by number.
+    pub fn all(&self) -> impl Iterator<Item = Result<pb::Site>> {
+        let mut reader = self.attachment.reader();
+        std::iter::from_fn(move || next_site(&mut reader).transpose()).map(|next| Ok(next?.0))
+    }
+
+    /// The sites with these numbers.
+    pub(crate) fn numbered(&self, numbers: &[u32]) -> Result<Vec<pb::Site>> {
+        let mut sites = Vec::with_capacity(numbers.len());
+        for run in numbers.chunk_by(|a, b| a + 1 == *b) {
+            let first = run[0] as usize;
+            sites.extend(self.between(first..first + run.len())?);
+        }
+        Ok(sites)
+    }
+
+    /// The coordinates of a point as the user wrote them, but for notation.
+    pub fn coordinates(&self, point: Point) -> Vec<String> {
+        coordinates(point, self.dimensions(), self.info.decimals)
+    }
+}
+
+/// What is kept of each site in an attachment, beside its point.
+struct Index {
+    starts: Vec<u32>,
+    lines: Vec<u32>,
+    has_names: bool,
+}
+
+impl Index {
+    fn with_capacity(count: usize) -> Index {
+        let mut starts = Vec::with_capacity(count + 1);
+        starts.push(0);
+        Index { starts, lines: Vec::with_capacity(count), has_names: false }
+    }
+
+    fn add(&mut self, site: &pb::Site, end: usize) {
+        self.starts.push(end as u32);
+        self.lines.push(site.line);
+        self.has_names |= !site.name.is_empty();
+    }
+}
+
+fn span(starts: &[u32], numbers: Range<usize>) -> Range<u64> {
+    starts[numbers.start].into()..starts[numbers.end].into()
+}
+
+fn check_decimals(info: &pb::SitesInfo) -> Result<()> {
+    ensure!(info.decimals <= MAX_DECIMALS, "coordinates have at most {MAX_DECIMALS} decimals");
+    Ok(())
+}
+
+fn check_length(bytes: usize) -> Result<()> {
+    let most = MAX_ATTACHMENT_BYTES >> 20;
+    ensure!(bytes <= MAX_ATTACHMENT_BYTES, "sites and names take at most {most} MiB");
+    Ok(())
+}
+
+/// Appends a site to a `SiteList`.
+fn encode(site: &pb::Site, list: &mut Vec<u8>) -> Result<()> {
+    let fits = site.name.len() <= MAX_SITE_NAME_BYTES;
+    ensure!(fits, "line {}: a name has at most {MAX_SITE_NAME_BYTES} bytes", site.line);
+    prost::encoding::message::encode(1, site, list);
+    Ok(())
+}
+
+fn decode(list: Bytes) -> Result<Vec<pb::Site>> {
+    Ok(pb::SiteList::decode(list).context(DAMAGED)?.sites)
+}
+
+/// The next site of a `SiteList`, and the bytes that it took.
+fn next_site(reader: &mut impl BufRead) -> Result<Option<(pb::Site, usize)>> {
+    if reader.fill_buf()?.is_empty() {
+        return Ok(None);
+    }
+    // The tag is one byte, and a site is short enough for its length to take two at most.
+    let mut head = [0; 3];
+    reader.read_exact(&mut head[..2]).context(DAMAGED)?;
+    let head_bytes = if head[1] < 0x80 { 2 } else { 3 };
+    reader.read_exact(&mut head[2..head_bytes]).context(DAMAGED)?;
+    let mut body = vec![0; prost::decode_length_delimiter(&head[1..]).context(DAMAGED)?];
+    reader.read_exact(&mut body).context(DAMAGED)?;
+    let site = pb::Site::decode(&body[..]).context(DAMAGED)?;
+    Ok(Some((site, head_bytes + body.len())))
+}
+
+/// Reads a `SiteList` one site at a time, so that its names never pile up.
+fn scan(attachment: &Attachment, info: &pb::SitesInfo) -> Result<(Vec<Point>, Index)> {
+    check_length(attachment.length() as usize)?;
+    let expected = info.count.min(MAX_SITES as u64) as usize;
+    let mut points = Vec::with_capacity(expected);
+    let mut index = Index::with_capacity(expected);
+    let mut reader = attachment.reader();
+    let mut end = 0;
+    while let Some((site, bytes)) = next_site(&mut reader)? {
+        ensure!(points.len() < MAX_SITES, DAMAGED);
+        end += bytes;
+        points.push(point_of(&site));
+        index.add(&site, end);
+    }
+    // This tells a whole upload from one that was cut off.
+    let came = points.len() as u64;
+    ensure!(came == info.count, "the spec announces {} sites, and {came} came", info.count);
+    Ok((points, index))
+}
+
+fn coordinates(point: Point, dimensions: u32, decimals: u32) -> Vec<String> {
+    point.iter().take(dimensions as usize).map(|&at| decimal(at.into(), decimals)).collect()
+}
+
+/// Names sites by their lines, if they have any.
+fn explain(
+    error: Error,
+    site_at: impl Fn(usize) -> Result<pb::Site>,
+    dimensions: u32,
+    decimals: u32,
+) -> anyhow::Error {
+    match error {
+        Error::RepeatedSite { first, again }
+            if let (Ok(first), Ok(again)) = (site_at(first), site_at(again))
+                && again.line > 0 =>
+        {
+            anyhow!(
+                "line {}: the site ({}) is repeated, from line {}. Sites must be distinct",
+                again.line,
+                coordinates(point_of(&again), dimensions, decimals).join(", "),
+                first.line
+            )
+        }
+        other => other.into(),
+    }
+}
+
+/// Makes the attachment of sites that have arrived in another order.
+pub fn sort(
+    arrived: &Attachment,
+    dimensions: u32,
+    info: &pb::SitesInfo,
+    sorted: &mut dyn Write,
+) -> Result<()> {
+    check_decimals(info)?;
+    let (points, index) = scan(arrived, info)?;
+    let bytes_of = |site: usize| arrived.read(span(&index.starts, site..site + 1));
+    let site_at = |site| decode(bytes_of(site)?)?.pop().context(DAMAGED);
+    let (_, order) = SiteSet::new(&points, dimensions as usize)
+        .map_err(|error| explain(error, site_at, dimensions, info.decimals))?;
+    for site in order {
+        sorted.write_all(&bytes_of(site as usize)?)?;
+    }
+    Ok(())
+}
+
+/// The sites of an instance's attachment, a message's worth at a time.
+pub fn in_messages(instance: Arc<dyn Instance>) -> impl Iterator<Item = Result<Vec<pb::Site>>> {
+    let mut offset = 0;
+    let mut next = move || {
+        let mut reader = instance.attachment().context("the run has no sites")?.reader_from(offset);
+        let mut sites = Vec::new();
+        while sites.len() < SITES_PER_MESSAGE
+            && let Some((site, bytes)) = next_site(&mut reader)?
+        {
+            sites.push(site);
+            offset += bytes as u64;
+        }
+        Ok(Some(sites).filter(|sites| !sites.is_empty()))
+    };
+    std::iter::from_fn(move || next().transpose())
+}
+
+/// The site numbers of a solution, which the wire calls positions, a message's worth at a time.
+pub fn positions_in_messages(solution: &[u8]) -> Result<Vec<Vec<u32>>> {
+    Ok(unpack_numbers(solution)?.chunks(POSITIONS_PER_MESSAGE).map(<[u32]>::to_vec).collect())
+}
+
+/// The bytes of the solution with these positions.
+pub fn solution_at(positions: &[u32]) -> Result<Vec<u8>> {
+    let exist = positions.iter().all(|&position| (position as usize) < MAX_SITES);
+    ensure!(
+        exist && positions.is_sorted_by(|a, b| a < b),
+        "the positions must ascend, and be those of sites"
+    );
+    Ok(pack_numbers(positions))
+}
+
+pub fn candidate_to_messages(candidate: &Candidate) -> Result<Vec<pb::Candidate>> {
+    let bound_x3 = candidate.bound_x3.unwrap_or(0).to_string();
+    let last = pb::Candidate { n: candidate.n, bound_x3, ..Default::default() };
+    let pieces = positions_in_messages(candidate.solution.as_deref().unwrap_or_default())?;
+    let piece = |positions| pb::Candidate { positions, continued: true, ..last.clone() };
+    Ok(pieces.into_iter().map(piece).chain([last.clone()]).collect())
+}
+
+pub fn candidates_from_messages(messages: Vec<pb::Candidate>) -> Result<Vec<Candidate>> {
+    let mut all = Vec::new();
+    let mut chosen = Vec::new();
+    for pb::Candidate { n, bound_x3, positions, continued } in messages {
+        chosen.extend(positions);
+        if !continued {
+            let bound_x3: u128 = bound_x3.parse().context("a bound is not a number")?;
+            let solution = (!chosen.is_empty()).then(|| solution_at(&chosen)).transpose()?;
+            all.push(Candidate { n, bound_x3: Some(bound_x3).filter(|&it| it > 0), solution });
+            chosen.clear();
+        }
+    }
+    Ok(all)
+}
+
+/// Turns the sites that a peer sends into the bytes of an attachment, within the limits.
+#[derive(Default)]
+pub struct Arriving {
+    count: usize,
+    bytes: usize,
+    last: Option<Point>,
+    /// If so, the bytes need [`sort`].
+    pub is_unsorted: bool,
+}
+
+impl Arriving {
+    pub fn encode(&mut self, more: &[pb::Site]) -> Result<Vec<u8>> {
+        let mut encoded = Vec::new();
+        for site in more {
+            encode(site, &mut encoded)?;
+            self.is_unsorted |= self.last.replace(point_of(site)) >= Some(point_of(site));
+        }
+        self.count += more.len();
+        self.bytes += encoded.len();
+        ensure!(self.count <= MAX_SITES, "a run has at most {MAX_SITES} sites");
+        check_length(self.bytes).map(|()| encoded)
+    }
+}
+
+impl fmt::Debug for GivenSites {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.info.fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn site(x: i64, line: u32, name: &str) -> pb::Site {
+        pb::Site { x, line, name: name.into(), ..Default::default() }
+    }
+
+    fn sites(given: &[pb::Site], decimals: u32) -> Result<Arc<GivenSites>> {
+        GivenSites::new(given.into(), 2, &pb::SitesInfo { decimals, ..Default::default() })
+    }
+
+    #[test]
+    fn every_edit_makes_other_sites_and_the_order_of_arrival_does_not() {
+        let first = sites(&[site(0, 1, "a"), site(5, 2, "b")], 0).unwrap();
+        assert_eq!(first.info, sites(&[site(5, 2, "b"), site(0, 1, "a")], 0).unwrap().info);
+        for (edited, decimals) in
+            [(site(6, 2, "b"), 0), (site(5, 3, "b"), 0), (site(5, 2, "c"), 0), (site(5, 2, "b"), 1)]
+        {
+            assert_ne!(
+                first.info.digest,
+                sites(&[site(0, 1, "a"), edited], decimals).unwrap().info.digest
+            );
+        }
+    }
+
+    #[test]
+    fn changed_bytes_are_refused() {
+        let original = sites(&[site(0, 1, "a"), site(5, 2, "b")], 0).unwrap();
+        let info = &original.info;
+        let open = |bytes: Vec<u8>| GivenSites::open(Attachment::InMemory(bytes.into()), 2, info);
+        let whole = original.attachment.read(0..original.attachment.length()).unwrap().to_vec();
+        assert_eq!(&open(whole.clone()).unwrap().info, info);
+        for at in 0..whole.len() {
+            let mut bytes = whole.clone();
+            assert!(open(bytes[..at].into()).is_err(), "{at}");
+            bytes[at] ^= 2;
+            assert!(open(bytes).is_err(), "{at}");
+        }
+    }
+
+    #[test]
+    fn sites_that_arrive_in_another_order_become_the_same_attachment() {
+        let given = [site(5, 1, &"long".repeat(100)), site(-3, 2, ""), site(0, 3, "c")];
+        let expected = sites(&given, 0).unwrap();
+        let info = &expected.info;
+        let mut arriving = Arriving::default();
+        let arrived = Attachment::InMemory(arriving.encode(&given).unwrap().into());
+        assert!(arriving.is_unsorted);
+        let mut sorted = Vec::new();
+        sort(&arrived, 2, info, &mut sorted).unwrap();
+        let opened = GivenSites::open(Attachment::InMemory(sorted.into()), 2, info).unwrap();
+        assert_eq!(opened.in_file_order(&[0, 1, 2]).unwrap(), given);
+    }
+
+    #[test]
+    fn a_repeated_site_is_named_by_its_lines() {
+        let message = sites(&[site(15, 2, ""), site(15, 7, "")], 1).unwrap_err().to_string();
+        assert!(message.starts_with("line 7: the site (1.5, 0) is repeated, from line 2"));
+    }
+}
