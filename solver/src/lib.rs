@@ -25,6 +25,7 @@
 #![warn(missing_docs)]
 
 mod error;
+mod kit;
 mod method;
 mod objective;
 mod plane;

@@ -26,6 +26,18 @@ pub fn read(input: &mut &[u8]) -> Result<u64, Error> {
     Err(Error::Malformed("an integer is cut short"))
 }
 
+/// Appends `value` with its sign in the lowest bit, so that small numbers of either sign are short.
+#[inline]
+pub(crate) fn write_signed(out: &mut Vec<u8>, value: i64) {
+    write(out, (value << 1 ^ value >> 63) as u64);
+}
+
+/// Takes what [`write_signed`] wrote from the front of `input`.
+#[inline]
+pub(crate) fn read_signed(input: &mut &[u8]) -> Result<i64, Error> {
+    read(input).map(|zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
+}
+
 /// Appends a `value` that is usually small, but may need all 128 bits.
 pub fn write_wide(out: &mut Vec<u8>, mut value: u128) {
     while value > u64::MAX.into() {

@@ -4,10 +4,10 @@
 //! turns the survivors into boxes of their own.
 
 use super::chains::CHAINS;
-use super::lanes::{LANES, Lanes, Mask, Word};
-use super::region::{Interval, Region};
+use super::region::Region;
 use super::relaxation::imbalances;
 use super::thin::ThinCorridor;
+use crate::kit::{Interval, LANES, Lanes, Mask, Word};
 
 /// A cell in each lane: surely in, and possibly in. Used for sums too, where a yes counts −1.
 #[derive(Clone, Copy, Default)]

@@ -6,9 +6,9 @@
 //! price needs no proof, and a good one is found in a few sweeps, with no selection.
 
 use super::batch::{Batch, Status};
-use super::lanes::{LANES, Lanes, Mask, Word};
 use super::relaxation::{Relaxation, imbalances};
 use crate::Objective;
+use crate::kit::{LANES, Lanes, Mask, Word};
 
 const PRICE_ROUNDS: i64 = 8;
 

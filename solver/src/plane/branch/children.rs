@@ -2,8 +2,8 @@
 
 use super::batch::{Batch, sized};
 use super::chains::depth;
-use super::lanes::{Lanes, Word};
 use super::thin::{Axis, ThinCorridor};
+use crate::kit::{Lanes, Word};
 
 impl<T: Word> Batch<'_, T> {
     /// Replaces each weight by the cell's base once its lane's sure cells are in. Returns what

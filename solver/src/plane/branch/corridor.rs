@@ -1,6 +1,7 @@
 //! The plain narrowing pass, in O(√n): the reference, and the pass for wide corridors.
 
-use super::region::{Interval, Region};
+use super::region::Region;
+use crate::kit::Interval;
 use crate::plane::shape::{conjugate, max_side};
 
 /// A pass that leaves this share of the undecided cells is the last.

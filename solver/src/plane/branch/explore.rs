@@ -9,18 +9,17 @@ use std::rc::Rc;
 use super::Branch;
 use super::corridor::Corridor;
 use super::findings::Finding;
-use super::lanes::LANES;
 use super::node::{Cells, Node};
 use super::parcel::{read_nodes, write_nodes};
 use super::rectangle::{Rectangle, clip};
-use super::region::Interval;
 use super::relaxation::Relaxation;
 use super::thin::ThinCorridor;
 use super::towns::{Best, offer_decided, offer_near};
 use super::tuned::{Division, Tuned};
 use super::tuning::Tuning;
-use super::wire::{Reader, Writer};
+use super::wire::{Extent, Reader, Writer};
 use crate::engine::{Boxes, Frontier, Goal, Limits, Outlook, Team};
+use crate::kit::{HALVINGS, Interval};
 use crate::{Error, Objective};
 
 /// Stands for "no town tried yet". It is above every cost, and fits a parcel.
@@ -110,7 +109,7 @@ impl<'a> Explorer<'a> {
         team: &mut dyn Team,
         children: &mut Vec<Node>,
     ) -> Result<(), Error> {
-        let halvings = if let Cells::Wide(_) = node.cells { halvings } else { LANES.ilog2() };
+        let halvings = if let Cells::Wide(_) = node.cells { halvings } else { HALVINGS as u32 };
         let relaxed = self.relaxation.is_some();
         let Some(mut regions) = node.subregions(self.tuning.root_n, relaxed, halvings) else {
             return match relaxed {
@@ -249,7 +248,7 @@ impl Boxes for Explorer<'_> {
     }
 
     fn unpack(&mut self, bytes: &[u8]) -> Result<Vec<Node>, Error> {
-        Reader::all(self.n, bytes, |input| {
+        Reader::all(Extent::of(self.n), bytes, |input| {
             if let Some(relaxation) = &mut self.relaxation {
                 *relaxation =
                     Relaxation::new(self.n, [input.cost()?, input.cost()?, input.cost()?]);

@@ -4,7 +4,7 @@ use super::corridor::Corridor;
 use super::rectangle::Rectangle;
 use super::region::Region;
 use super::samples::Sample;
-use super::wire::{Reader, Writer};
+use super::wire::{Extent, Reader, Writer};
 use crate::Error;
 
 pub(super) enum Finding {
@@ -64,7 +64,7 @@ impl Findings {
         let mut samples = Sample::default();
         let mut rectangles = Vec::new();
         for bytes in handed_on {
-            match (Reader::all(n, &bytes, Finding::read)?, &mut root) {
+            match (Reader::all(Extent::of(n), &bytes, Finding::read)?, &mut root) {
                 (Finding::Slice(region, corridor), None) => root = Some((region, corridor)),
                 (Finding::Slice(region, corridor), Some((regions, corridors))) => {
                     *regions = regions.hull(&region);

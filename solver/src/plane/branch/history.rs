@@ -59,7 +59,7 @@ impl History {
         }
         out.count(steps.len());
         for step in steps {
-            out.count(usize::from(step.earlier.is_some()));
+            out.flag(step.earlier.is_some());
             match &step.earlier {
                 None => out.bytes(&step.start),
                 Some(earlier) => {
@@ -75,12 +75,12 @@ impl History {
     pub(super) fn read_all(input: &mut Reader) -> Result<Vec<Rc<History>>, Error> {
         let mut steps: Vec<Rc<History>> = Vec::new();
         for _ in 0..input.count()? {
-            steps.push(match input.int(0..=1)? {
-                0 => {
-                    let start = input.bytes()?.into();
-                    Rc::new(History { start, added: Vec::new(), earlier: None })
-                }
-                _ => input.pick(&steps)?.with(input.lines()?),
+            let has_earlier = input.flag()?;
+            steps.push(if has_earlier {
+                input.pick(&steps)?.with(input.lines()?)
+            } else {
+                let start = input.bytes()?.into();
+                Rc::new(History { start, added: Vec::new(), earlier: None })
             });
         }
         Ok(steps)

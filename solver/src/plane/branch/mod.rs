@@ -26,7 +26,7 @@
 //! | `corridor` | A *wide* corridor, as two partitions, and the plain pass over it |
 //! | `relaxation`, `chains` | The relaxed cost, and how cells lower potentials |
 //! | `thin`, `history` | A *thin* corridor, as a list of undecided cells, and the cells it has in |
-//! | `tuned`, `batch`, `lanes` | Dividing a thin box into eight children, one in each vector lane |
+//! | `tuned`, `batch` | Dividing a thin box into eight children, one in each vector lane |
 //! | `pass`, `bound`, `children` | Narrowing those, bounding them, and making boxes of them |
 //! | `parcel`, `wire` | Boxes as bytes, and the checks on reading them |
 
@@ -38,7 +38,6 @@ mod corridor;
 mod explore;
 mod findings;
 mod history;
-mod lanes;
 mod node;
 mod parcel;
 mod pass;

@@ -59,7 +59,8 @@ pub(super) fn write_nodes(nodes: &[&Node], out: &mut Writer) {
         [node.bounds[0], node.bounds[1], node.estimate].into_iter().for_each(|cost| out.cost(cost));
         out.count(node.rectangles.len());
         node.rectangles.iter().for_each(|rectangle| rectangle.write(out));
-        out.count(usize::from(matches!(node.cells, Cells::Thin(_))));
+        let is_thin = matches!(node.cells, Cells::Thin(_));
+        out.flag(is_thin);
         match &node.cells {
             Cells::Wide(corridor) => out.count(corridors[&Rc::as_ptr(corridor)]),
             Cells::Thin(thin) => {
@@ -81,12 +82,12 @@ pub(super) fn read_nodes(
         let bounds = [input.cost()?, input.cost()?];
         let estimate = input.cost()?;
         let rectangles = input.list(Rectangle::read)?;
-        let cells = match input.int(0..=1)? {
-            0 => Cells::Wide(input.pick(&corridors)?),
-            _ => {
-                let history = input.pick(&histories)?;
-                Cells::Thin(Box::new(read_thin(input, &region, relaxation, history)?))
-            }
+        let is_thin = input.flag()?;
+        let cells = if is_thin {
+            let history = input.pick(&histories)?;
+            Cells::Thin(Box::new(read_thin(input, &region, relaxation, history)?))
+        } else {
+            Cells::Wide(input.pick(&corridors)?)
         };
         Ok(Node { region, cells, bounds, estimate, rectangles })
     })
@@ -137,7 +138,7 @@ fn read_thin(
     let rows = cells.map(|cell| rows[cell]).collect();
 
     let mut axis = |lines: Vec<u32>| {
-        let square = input.side * input.side;
+        let square = input.context.side * input.context.side;
         let even = input.int(0..=square)?;
         let inside = [even, input.int(0..=square - even)?];
         let ends: [usize; CHAINS] =
@@ -146,7 +147,7 @@ fn read_thin(
     };
     let columns = axis(columns)?;
     let rows = axis(rows)?;
-    let highest = if relaxation.is_some() { 0 } else { Region::whole(input.n).level.hi };
+    let highest = if relaxation.is_some() { 0 } else { Region::whole(input.context.n).level.hi };
     let origin = input.int(0..=highest)?;
     let town = input.cost()?;
     let index_sum = input.cost()?;
@@ -161,5 +162,5 @@ fn read_thin(
         index_sum,
         history,
     };
-    if thin.sums_fit(thin.magnitude(input.n, region)) { Ok(thin) } else { Err(DAMAGED) }
+    if thin.sums_fit(thin.magnitude(input.context.n, region)) { Ok(thin) } else { Err(DAMAGED) }
 }

@@ -6,9 +6,8 @@
 
 use super::batch::{Batch, Status};
 use super::chains::{CHAINS, depth};
-use super::lanes::{Lanes, Mask, Word};
-use super::region::Interval;
 use super::thin::{Axis, ThinCorridor};
+use crate::kit::{Interval, Lanes, Mask, Word};
 
 /// Walks one chain, keeping bounds on z and on the pull.
 struct Walk<T> {

@@ -1,39 +1,10 @@
 //! Boxes of the three integers that `branch` searches.
 
+use crate::kit::Interval;
 use crate::plane::shape::max_side;
 
 /// The index of θ among the sides of a region.
 pub(super) const LEVEL: usize = 2;
-
-/// The integers from `lo` to `hi`. Empty if `lo > hi`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Interval {
-    pub lo: i64,
-    pub hi: i64,
-}
-
-impl Interval {
-    pub(super) fn new(lo: i64, hi: i64) -> Interval {
-        Interval { lo, hi }
-    }
-
-    pub(super) fn meet(self, other: Interval) -> Interval {
-        Interval::new(self.lo.max(other.lo), self.hi.min(other.hi))
-    }
-
-    pub(super) fn width(self) -> i64 {
-        self.hi - self.lo
-    }
-
-    pub(super) fn middle(self) -> i64 {
-        self.lo + self.width() / 2
-    }
-
-    /// The values of `total − x` for x in this interval.
-    pub(super) fn taken_from(self, total: i64) -> Interval {
-        Interval::new(total - self.hi, total - self.lo)
-    }
-}
 
 /// The optimal towns whose X₁, Y₁ and θ lie in three intervals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,11 +40,11 @@ impl Region {
     }
 
     pub(super) fn hull(&self, other: &Region) -> Region {
-        self.combine(other, |a, b| Interval::new(a.lo.min(b.lo), a.hi.max(b.hi)))
+        self.combine(other, Interval::hull)
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.sides().iter().any(|side| side.lo > side.hi)
+        self.sides().iter().any(|side| side.is_empty())
     }
 
     /// Keeps what agrees with the counts that a corridor allows on the non-negative and the

@@ -8,7 +8,8 @@
 
 use super::chains::{distance, pulls};
 use super::corridor::Corridor;
-use super::region::{Interval, Region};
+use super::region::Region;
+use crate::kit::Interval;
 
 /// The anchors stand at this percentage of √n, near two thirds of the radius. There narrowing
 /// converges fastest.

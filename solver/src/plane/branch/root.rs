@@ -10,11 +10,12 @@ use super::Branch;
 use super::corridor::Corridor;
 use super::findings::Finding;
 use super::parcel::{read_corridors, write_corridors};
-use super::region::{Interval, LEVEL, Region};
+use super::region::{LEVEL, Region};
 use super::samples::{CENTRES, Sample};
 use super::tuning::Tuning;
-use super::wire::{Reader, Writer};
+use super::wire::{Extent, Reader, Writer};
 use crate::engine::{Boxes, Goal, Limits, Outlook, Team};
+use crate::kit::Interval;
 use crate::{Error, Objective};
 
 /// A slice is thin enough at this many tenths of n, which move the outline by about a cell.
@@ -149,7 +150,7 @@ impl Boxes for RootStage<'_> {
     }
 
     fn unpack(&mut self, bytes: &[u8]) -> Result<Vec<Groundwork>, Error> {
-        Reader::all(self.n, bytes, |input| {
+        Reader::all(Extent::of(self.n), bytes, |input| {
             let corridors = read_corridors(input)?;
             input.list(|input| match input.int(0..=CENTRES.len() as i64)? as usize {
                 index if index < CENTRES.len() => Ok(Groundwork::Sample(index)),

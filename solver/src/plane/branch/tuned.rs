@@ -5,12 +5,12 @@ use multiversion::multiversion;
 
 use super::Branch;
 use super::batch::{Batch, Buffers};
-use super::lanes::{LANES, Mask, Word};
 use super::node::{Cells, Node};
 use super::region::Region;
 use super::thin::ThinCorridor;
 use super::towns::Best;
 use crate::Error;
+use crate::kit::{HALVINGS, LANES, Mask, Word};
 
 /// A pass that decides no more than one undecided cell in this many is the last but one.
 const STALLED_ONE_IN: i64 = 10;
@@ -92,7 +92,7 @@ fn divide_in_lanes<T: Word>(
     let mut batch = Batch::new(n, thin, regions, buffers);
     if let Division::Cells = division {
         // The lanes take every combination for three cells, spread evenly along the outline.
-        for bit in 0..LANES.ilog2() as usize {
+        for bit in 0..HALVINGS {
             let cell = thin.cell(thin.undecided() * (2 * bit + 1) / 6);
             batch.force(cell, Mask::from_fn(|lane| -((lane >> bit & 1) as i32)));
         }

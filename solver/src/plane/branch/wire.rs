@@ -1,10 +1,9 @@
 //! The fields that parcels are made of. Reading checks each against what a search of n can hold.
 
-use std::ops::RangeInclusive;
-
 use super::corridor::Corridor;
-use super::region::{Interval, Region};
+use super::region::Region;
 use crate::engine::varint;
+use crate::kit::{self, Context};
 use crate::plane::outline;
 use crate::plane::shape::max_side;
 use crate::{Error, Shape};
@@ -28,11 +27,15 @@ impl Writer {
     /// Small numbers of either sign are short.
     #[inline]
     pub(super) fn int(&mut self, value: i64) {
-        varint::write(&mut self.0, (value << 1 ^ value >> 63) as u64);
+        varint::write_signed(&mut self.0, value);
     }
 
     pub(super) fn count(&mut self, count: usize) {
         self.int(count as i64);
+    }
+
+    pub(super) fn flag(&mut self, flag: bool) {
+        self.int(flag.into());
     }
 
     pub(super) fn cost(&mut self, value: i128) {
@@ -66,49 +69,26 @@ impl Writer {
     }
 }
 
-pub(super) struct Reader<'a> {
+/// The sizes that a parcel's numbers must keep to.
+pub(super) struct Extent {
     pub n: i64,
     /// No line is longer, and there are no more lines.
     pub side: i64,
-    rest: &'a [u8],
 }
 
-impl<'a> Reader<'a> {
-    /// Runs `read`, which must use up the bytes.
-    pub(super) fn all<T>(
-        n: i64,
-        bytes: &'a [u8],
-        read: impl FnOnce(&mut Self) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let mut reader = Reader { n, side: i64::from(max_side(n as u64)), rest: bytes };
-        let value = read(&mut reader)?;
-        if reader.rest.is_empty() { Ok(value) } else { Err(DAMAGED) }
+impl Extent {
+    pub(super) fn of(n: i64) -> Extent {
+        Extent { n, side: i64::from(max_side(n as u64)) }
     }
+}
 
-    #[inline]
-    pub(super) fn int(&mut self, range: RangeInclusive<i64>) -> Result<i64, Error> {
-        let folded = varint::read(&mut self.rest)?;
-        let value = (folded >> 1) as i64 ^ -((folded & 1) as i64);
-        if range.contains(&value) { Ok(value) } else { Err(DAMAGED) }
-    }
+impl Context for Extent {
+    const DAMAGED: Error = DAMAGED;
+}
 
-    /// The length of a list. Each item takes a byte, which bounds what is allocated.
-    pub(super) fn count(&mut self) -> Result<usize, Error> {
-        Ok(self.int(0..=self.rest.len() as i64)? as usize)
-    }
+pub(super) type Reader<'a> = kit::Reader<'a, Extent>;
 
-    pub(super) fn list<T>(
-        &mut self,
-        mut item: impl FnMut(&mut Self) -> Result<T, Error>,
-    ) -> Result<Vec<T>, Error> {
-        (0..self.count()?).map(|_| item(self)).collect()
-    }
-
-    /// One of `items`, by its index.
-    pub(super) fn pick<T: Clone>(&mut self, items: &[T]) -> Result<T, Error> {
-        Ok(items[self.int(0..=items.len() as i64 - 1)? as usize].clone())
-    }
-
+impl Reader<'_> {
     pub(super) fn cost(&mut self) -> Result<i128, Error> {
         let most = 1 << (COST_BITS - 64);
         let (high, low) = (self.int(-most..=most)?, self.int(i64::MIN..=i64::MAX)?);
@@ -116,10 +96,9 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn region(&mut self) -> Result<Region, Error> {
-        let mut sides = Region::whole(self.n).sides();
+        let mut sides = Region::whole(self.context.n).sides();
         for side in &mut sides {
-            let lo = self.int(side.lo..=side.hi)?;
-            *side = Interval::new(lo, lo + self.int(0..=side.hi - lo)?);
+            *side = self.interval(*side)?;
         }
         Ok(Region::from_sides(sides))
     }
@@ -129,20 +108,16 @@ impl<'a> Reader<'a> {
         let mut line = 0;
         let mut lines = Vec::with_capacity(count);
         for _ in 0..count {
-            line += self.int(-line..=self.side - 1 - line)?;
+            line += self.int(-line..=self.context.side - 1 - line)?;
             lines.push(line as u32);
         }
         Ok(lines)
     }
 
-    pub(super) fn bytes(&mut self) -> Result<&'a [u8], Error> {
-        varint::read_bytes(&mut self.rest)
-    }
-
     /// Any two nested partitions in the first box's square. No sum over those overflows.
     pub(super) fn corridor(&mut self) -> Result<Corridor, Error> {
-        let inner = unpack_heights(self.bytes()?, self.side)?;
-        let outer = unpack_heights(self.bytes()?, self.side)?;
+        let inner = unpack_heights(self.bytes()?, self.context.side)?;
+        let outer = unpack_heights(self.bytes()?, self.context.side)?;
         Corridor::between(inner, outer).ok_or(DAMAGED)
     }
 }

@@ -45,10 +45,10 @@ pub(super) fn pack<R: Recurrence>(
             varint::write(&mut body, (R::detail(rank) - detail) << 1);
         } else {
             varint::write(&mut body, R::detail(rank) << 1 | 1);
-            write_signed(&mut body, i64::from(loose.group) - i64::from(group));
+            varint::write_signed(&mut body, i64::from(loose.group) - i64::from(group));
             varint::write(&mut body, loose.height.into());
         }
-        write_signed(&mut body, R::cost(rank) - cost);
+        varint::write_signed(&mut body, R::cost(rank) - cost);
         varint::write(&mut body, loose.walk.recent.into());
         write_marks(&mut body, loose.walk.mark, trail, &mut written);
         group = loose.group;
@@ -92,7 +92,7 @@ pub(super) fn read<R: Recurrence>(
     while !body.is_empty() {
         let head = varint::read(body)?;
         if head & 1 == 1 {
-            group = group.wrapping_add(read_signed(body)? as u32);
+            group = group.wrapping_add(varint::read_signed(body)? as u32);
             height = varint::read(body)?;
             detail = 0;
             if height > recurrence.max_side() as u64 || !recurrence.knows(group) {
@@ -100,7 +100,7 @@ pub(super) fn read<R: Recurrence>(
             }
         }
         detail = detail.saturating_add(head >> 1);
-        cost = cost.wrapping_add(read_signed(body)?);
+        cost = cost.wrapping_add(varint::read_signed(body)?);
         let rank = detail << R::COST_BITS | cost as u64;
         if height == 0 || (R::detail(rank), R::cost(rank)) != (detail, cost) {
             return Err(FOREIGN);
@@ -136,12 +136,4 @@ fn read_marks(
         *slot = id;
     }
     Ok(id)
-}
-
-fn write_signed(body: &mut Vec<u8>, value: i64) {
-    varint::write(body, (value << 1 ^ value >> 63) as u64);
-}
-
-fn read_signed(body: &mut &[u8]) -> Result<i64, Error> {
-    varint::read(body).map(|zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
 }

@@ -7,9 +7,8 @@ use super::node::{Cell, Line, Node};
 use super::number::Number;
 use crate::Error;
 use crate::engine::varint;
+use crate::kit::{DAMAGED, Reader};
 use crate::sites::set::SiteSet;
-
-const DAMAGED: Error = Error::Malformed("a parcel is damaged");
 
 /// The cost and the first site of a set that has been offered.
 pub(super) type Known<N> = (N, u32);
@@ -49,45 +48,41 @@ pub(super) fn pack<N: Number, const D: usize>(
 pub(super) fn unpack<N: Number, const D: usize>(
     sites: &SiteSet,
     n: i32,
-    mut bytes: &[u8],
+    bytes: &[u8],
 ) -> Result<(Known<N>, Vec<Node<N, D>>), Error> {
-    let known = (read_number(&mut bytes, N::HUGE)?, read(&mut bytes, u32::MAX)? as u32);
-    let mut nodes = Vec::new();
-    while !bytes.is_empty() {
-        nodes.push(read_node(sites, n, &mut bytes)?);
-    }
-    Ok((known, nodes))
+    Reader::all((), bytes, |input| {
+        let known = (read_number(input, N::HUGE)?, input.natural(u32::MAX)? as u32);
+        let mut nodes = Vec::new();
+        while input.bytes_left() > 0 {
+            nodes.push(read_node(sites, n, input)?);
+        }
+        Ok((known, nodes))
+    })
 }
 
 fn write_number<N: Number>(out: &mut Vec<u8>, number: N) {
     varint::write_wide(out, number.into() as u128);
 }
 
-fn read_number<N: Number>(input: &mut &[u8], most: N) -> Result<N, Error> {
-    let value = varint::read_wide(input)?;
-    if value <= most.into() as u128 { Ok(N::cut_from(value as i128)) } else { Err(DAMAGED) }
-}
-
-fn read(input: &mut &[u8], most: impl Into<i64>) -> Result<i64, Error> {
-    let value = varint::read(input)? as i64;
-    if (0..=most.into()).contains(&value) { Ok(value) } else { Err(DAMAGED) }
+fn read_number<N: Number>(input: &mut Reader, most: N) -> Result<N, Error> {
+    Ok(N::cut_from(input.wide_natural(most.into() as u128)? as i128))
 }
 
 fn read_node<N: Number, const D: usize>(
     sites: &SiteSet,
     n: i32,
-    input: &mut &[u8],
+    input: &mut Reader,
 ) -> Result<Node<N, D>, Error> {
     let mut number = || read_number(input, N::HUGE);
     let (bound, rank, level) = (number()?, number()?, [number()?, number()?]);
-    let first_inside = read(input, u32::MAX)? as u32;
+    let first_inside = input.natural(u32::MAX)? as u32;
     let mut node = Node { bound, rank, level, first_inside, ..Node::empty() };
     for (axis, [mut next, last]) in sites.ends.into_iter().enumerate().take(D) {
         let mut wanted = n;
-        for _ in 0..read(input, u32::MAX)? {
-            let at = next + read(input, last - next)?;
-            let (inside, lo) = (read(input, wanted)? as i32, read(input, n)? as i32);
-            let hi = lo + read(input, n - lo)? as i32;
+        for _ in 0..input.natural(u32::MAX)? {
+            let at = next + input.natural(last - next)?;
+            let (inside, lo) = (input.natural(wanted)? as i32, input.natural(n)? as i32);
+            let hi = lo + input.natural(n - lo)? as i32;
             node.lines.push(Line { at, inside, undecided: 0, lo, hi });
             (next, wanted) = (at + 1, wanted - inside);
         }
@@ -97,8 +92,8 @@ fn read_node<N: Number, const D: usize>(
         (node.ends[axis], node.wanted) = (node.lines.len(), wanted);
     }
     let (points, axes, mut next) = (sites.points(), node.axes(), 0);
-    for _ in 0..read(input, u32::MAX)? {
-        let site = next + read(input, points.len() as i64 - 1 - next)?;
+    for _ in 0..input.natural(u32::MAX)? {
+        let site = next + input.natural(points.len() as i64 - 1 - next)?;
         let mut cell = Cell { site: site as u32, lines: [0; D] };
         for ((axis, at), index) in axes.iter().zip(points[site as usize]).zip(&mut cell.lines) {
             let found = node.lines[axis.clone()].binary_search_by_key(&at, |line| line.at);

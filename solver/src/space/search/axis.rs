@@ -2,8 +2,9 @@
 //!
 //! Each function that can find a contradiction returns the lanes where it did.
 
-use super::lanes::{Lanes, Spans};
+use super::intervals::Intervals;
 use super::node::{Line, MOST_LINES};
+use crate::kit::Lanes;
 
 /// Dividing by a number of lines is multiplying by a fraction with this many bits.
 pub(super) const FRACTION_BITS: u32 = 12;
@@ -12,9 +13,9 @@ pub(super) const FRACTION_BITS: u32 = 12;
 pub(super) struct LineLanes {
     /// The cells that were in before the batch.
     pub inside: i32,
-    pub count: Spans,
-    pub tail: Spans,
-    pub potential: Spans,
+    pub count: Intervals,
+    pub tail: Intervals,
+    pub potential: Intervals,
     /// For the chord bound.
     pub weight: Lanes,
     /// Of the listed cells: those that are out in the low half, and those not in in the high half.
@@ -62,9 +63,9 @@ impl Axis {
         self.length = lines.len();
         for (own, line) in self.lines.iter_mut().zip(lines) {
             (own.inside, own.possible) = (line.count.lo, line.count.hi);
-            (own.count, own.tail) = (Spans::all(line.count), Spans::all(line.tail));
+            (own.count, own.tail) = (Intervals::splat(line.count), Intervals::splat(line.tail));
         }
-        self.lines[lines.len()..][..2].iter_mut().for_each(|line| line.tail = Spans::default());
+        self.lines[lines.len()..][..2].iter_mut().for_each(|line| line.tail = Intervals::default());
     }
 
     /// Turns the tallies into counts, and clears them.
@@ -72,7 +73,7 @@ impl Axis {
     pub fn settle(&mut self) {
         for line in &mut self.lines[..self.length] {
             let tally = std::mem::take(&mut line.tally);
-            let possible = Lanes::all(line.possible);
+            let possible = Lanes::splat(line.possible);
             line.count.hi = possible - tally.map(|both| both & 0xffff);
             line.count.lo = possible - tally.map(|both| (both as u32 >> 16) as i32);
         }
@@ -81,23 +82,23 @@ impl Axis {
     /// A tail is its line and the next tail of its side. The two sides hold n points.
     #[inline(always)]
     pub fn sum_inwards(&mut self, n: i32) {
-        let (mut next, mut after) = (Spans::default(), Spans::default());
+        let (mut next, mut after) = (Intervals::default(), Intervals::default());
         for line in self.lines[..self.length].iter_mut().rev() {
             let mut tail = line.tail.meet(after + line.count);
             tail.lo = tail.lo.max(next.lo);
             (line.tail, next, after) = (tail, tail, next);
         }
         let odd = &mut self.lines[1].tail;
-        *odd = odd.meet(Spans::point(n) - next);
-        odd.hi = odd.hi.min(Lanes::all(n / 2));
+        *odd = odd.meet(Intervals::point(n) - next);
+        odd.hi = odd.hi.min(Lanes::splat(n / 2));
     }
 
     /// A tail is also the one before on its side, less that one's line.
     #[inline(always)]
     pub fn sum_outwards(&mut self, n: i32) -> Lanes {
         let mut after = self.lines[1].tail;
-        let mut next = Spans::point(n) - after;
-        let (mut empty, mut ceiling) = (Lanes::default(), Lanes::all(n));
+        let mut next = Intervals::point(n) - after;
+        let (mut empty, mut ceiling) = (Lanes::default(), Lanes::splat(n));
         for line in &mut self.lines[..self.length] {
             let mut tail = line.tail.meet(next);
             tail.hi = tail.hi.min(ceiling);
@@ -139,7 +140,7 @@ impl Axis {
     #[inline(always)]
     pub fn tie_sides(&mut self, n: i32) {
         let lines = &mut self.lines[..self.length];
-        let (mut lead, mut other) = (Lanes::all(n), Lanes::all(n));
+        let (mut lead, mut other) = (Lanes::splat(n), Lanes::splat(n));
         for k in 1..lines.len() {
             let (near, far) = (lines[k - 1].tail, lines[k].tail);
             lead = lead.min(near.hi - far.lo);
@@ -153,9 +154,9 @@ impl Axis {
     #[inline(always)]
     pub fn find_potentials(&mut self, n: i32) -> Lanes {
         let lines = &mut self.lines[1..self.length];
-        let (mut last, mut before) = (Spans::default(), Spans::default());
+        let (mut last, mut before) = (Intervals::default(), Intervals::default());
         for line in lines.iter_mut() {
-            let mut potential = before + Spans::point(n) - line.tail - line.tail;
+            let mut potential = before + Intervals::point(n) - line.tail - line.tail;
             potential.lo = potential.lo.max(last.lo);
             (line.potential, before, last) = (potential, last, potential);
         }

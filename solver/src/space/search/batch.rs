@@ -9,8 +9,9 @@ use super::SpaceBranch;
 use super::axis::Axis;
 use super::bound::{Sums, chords};
 use super::cuts::Cut;
-use super::lanes::{HALVINGS, LANES, Lanes, Spans, keep_to_lanes};
+use super::intervals::Intervals;
 use super::node::{Cell, Frame, Line, Node};
+use crate::kit::{HALVINGS, LANES, Lanes, keep_to_lanes};
 
 /// Passes go on while one decides more than 2⁻⁶ of a lane's cells. Boxes are dearer than passes.
 const LEAST_GAIN_BITS: u32 = 6;
@@ -21,7 +22,7 @@ pub(super) struct Batch {
     rules: SpaceBranch,
     frame: Frame,
     axes: [Axis; 3],
-    level: Spans,
+    level: Intervals,
     /// All ones in the lanes that hold no optimal town.
     discarded: Lanes,
     bounds: Sums,
@@ -34,7 +35,7 @@ impl Batch {
             rules,
             frame,
             axes,
-            level: Spans::default(),
+            level: Intervals::default(),
             discarded: Lanes::default(),
             bounds: [0; LANES],
         }
@@ -95,15 +96,15 @@ impl Batch {
         for (axis, lines) in self.axes.iter_mut().zip(parent.axes()) {
             axis.load(lines);
         }
-        self.level = Spans::all(parent.level);
+        self.level = Intervals::splat(parent.level);
         (self.discarded, self.bounds) = (Lanes::default(), [parent.bound; LANES]);
         for (bit, cut) in cuts.into_iter().enumerate() {
-            let spans = match cut {
+            let intervals = match cut {
                 Cut::Level => &mut self.level,
                 Cut::Tail(axis, line) => &mut self.axes[axis].lines[line].tail,
             };
-            spans.halve(bit);
-            self.discarded = self.discarded | spans.empty();
+            intervals.halve(bit);
+            self.discarded = self.discarded | intervals.empty();
         }
     }
 
@@ -138,7 +139,7 @@ impl Batch {
             for cell in slice {
                 let (b, c) = (&mut y[usize::from(cell[1])], &mut z[usize::from(cell[2])]);
                 let potential = b.potential + c.potential;
-                let not_in = potential.hi.above(room.lo) & Lanes::all(1 << 16);
+                let not_in = potential.hi.above(room.lo) & Lanes::splat(1 << 16);
                 let both = not_in - potential.lo.above(room.hi);
                 (sum, b.tally, c.tally) = (sum + both, b.tally + both, c.tally + both);
             }
@@ -181,7 +182,7 @@ fn narrow(batch: &mut Batch, parent: &Node, cuts: [Cut; HALVINGS], best: i64) {
         }
         batch.tighten_tails();
     }
-    let mut undecided = Lanes::all(parent.cells.len() as i32);
+    let mut undecided = Lanes::splat(parent.cells.len() as i32);
     let mut price = (batch.level.lo + batch.level.hi).map(|sum| sum >> 1);
     for pass in 1.. {
         for axis in &mut batch.axes {
@@ -196,7 +197,7 @@ fn narrow(batch: &mut Batch, parent: &Node, cuts: [Cut; HALVINGS], best: i64) {
         undecided = batch.undecided();
         let gaining = enough.above(undecided);
         let due = pass % PASSES_PER_BOUND == 1 || !gaining.unless(batch.discarded).any();
-        if rules.chords && due && Lanes::all(-1).unless(batch.discarded).any() {
+        if rules.chords && due && Lanes::splat(-1).unless(batch.discarded).any() {
             batch.bound(&parent.cells, &mut price, best);
         }
         if !gaining.unless(batch.discarded).any() {

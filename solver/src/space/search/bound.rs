@@ -4,8 +4,8 @@
 //! cell that is taken. A price stands in for their number. Any price gives a true bound.
 
 use super::axis::Axis;
-use super::lanes::{LANES, Lanes, keep_to_lanes};
 use super::node::{Cell, Frame};
+use crate::kit::{LANES, Lanes, keep_to_lanes};
 
 /// Weights are summed as two halves of 16 bits, and this many of either fit a lane.
 const CELLS_PER_SUM: usize = 1 << 15;
@@ -36,32 +36,32 @@ pub(super) fn chords(
         let (mut last, mut before) = (Lanes::default(), Lanes::default());
         wanted = frame.n - axis.lines[0].inside;
         for line in &mut axis.lines[1..axis.length] {
-            (last, before) = (before + Lanes::all(frame.n) - line.tail.lo - line.tail.hi, last);
+            (last, before) = (before + Lanes::splat(frame.n) - line.tail.lo - line.tail.hi, last);
             line.weight = last;
             add_products(&mut bound, line.tail.lo, line.tail.hi);
-            add_products(&mut bound, last, Lanes::all(line.inside));
+            add_products(&mut bound, last, Lanes::splat(line.inside));
             wanted -= line.inside;
             keep_to_lanes();
         }
     }
-    add_products(&mut bound, *price, Lanes::all(wanted));
+    add_products(&mut bound, *price, Lanes::splat(wanted));
 
     let [x, y, z] = [&*axes[0].lines, &*axes[1].lines, &*axes[2].lines];
-    let mut missing = Lanes::all(wanted);
+    let mut missing = Lanes::splat(wanted);
     for chunk in cells.chunks(CELLS_PER_SUM) {
         let (mut low, mut high) = (Lanes::default(), Lanes::default());
         for cell in chunk {
             let [i, j, k] = [cell[0] as usize, cell[1] as usize, cell[2] as usize];
             let net = (x[i].weight + y[j].weight + z[k].weight - *price).min(Lanes::default());
             missing = missing + net.map(|net| net >> 31);
-            (low, high) = (low + (net & Lanes::all(0xffff)), high + net.map(|net| net >> 16));
+            (low, high) = (low + (net & Lanes::splat(0xffff)), high + net.map(|net| net >> 16));
             keep_to_lanes();
         }
-        add_products(&mut bound, low, Lanes::all(1));
-        add_products(&mut bound, high, Lanes::all(1 << 16));
+        add_products(&mut bound, low, Lanes::splat(1));
+        add_products(&mut bound, high, Lanes::splat(1 << 16));
     }
     let step = frame.reach * PRICE_PER_CELL;
     let moved = *price + missing.map(|missing| missing.wrapping_mul(step) >> 6);
-    *price = moved.max(Lanes::default()).min(Lanes::all(frame.levels().hi));
+    *price = moved.max(Lanes::default()).min(Lanes::splat(frame.levels().hi));
     bound
 }

@@ -2,8 +2,8 @@
 //!
 //! The choice changes only the time, never the result.
 
-use super::lanes::HALVINGS;
 use super::node::{Frame, Node};
+use crate::kit::HALVINGS;
 
 // What a unit of width is worth. A tail moves the potentials of all lines beyond it, so its worth
 // is for each unit of √reach. That power and these ratios left the fewest boxes.

@@ -12,7 +12,7 @@
 //! |---|---|
 //! | `node` | A box with its corridor, and the first box |
 //! | `explore`, `cuts` | A box's turn, and which of its intervals to halve |
-//! | `batch`, `axis`, `lanes` | Narrowing its eight children, one in each vector lane |
+//! | `batch`, `axis`, `intervals` | Narrowing its eight children, one in each vector lane |
 //! | `bound` | Their chord bound |
 //! | `towns`, `guesses` | Building the towns found, and guessing good ones |
 //! | `parcel` | Boxes as bytes, and the checks on reading them |
@@ -23,7 +23,7 @@ mod bound;
 mod cuts;
 mod explore;
 mod guesses;
-mod lanes;
+mod intervals;
 mod node;
 mod parcel;
 #[cfg(test)]

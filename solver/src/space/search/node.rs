@@ -3,28 +3,17 @@
 //! The cells that are in are only counted, line by line. That is enough, as an optimal town is the
 //! level set of its own slice counts.
 
+use crate::kit::Interval;
+
 /// Lines are numbered by one byte, and two empty ones follow the last.
 pub(super) const MOST_LINES: usize = 254;
-
-/// The integers from `lo` to `hi`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Span {
-    pub lo: i32,
-    pub hi: i32,
-}
-
-impl Span {
-    pub fn width(self) -> i32 {
-        self.hi - self.lo
-    }
-}
 
 /// What a box knows of one line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Line {
     /// From the cells of its slice that are in, to those that are not out.
-    pub count: Span,
-    pub tail: Span,
+    pub count: Interval<i32>,
+    pub tail: Interval<i32>,
 }
 
 /// The line numbers (i, j, k), and a zero that makes it one word.
@@ -52,8 +41,8 @@ impl Frame {
     }
 
     /// Every optimal town's level lies in this.
-    pub fn levels(self) -> Span {
-        Span { lo: 0, hi: self.n * self.reach }
+    pub fn levels(self) -> Interval<i32> {
+        Interval { lo: 0, hi: self.n * self.reach }
     }
 
     /// The box that holds every optimal town.
@@ -66,8 +55,8 @@ impl Frame {
                 cells.extend((0..height).map(|k| [i as u8, j as u8, k as u8, 0]));
             }
         }
-        let tail = Span { lo: 0, hi: self.n };
-        let lines = vec![Line { count: Span::default(), tail }; 3 * side];
+        let tail = Interval { lo: 0, hi: self.n };
+        let lines = vec![Line { count: Interval::default(), tail }; 3 * side];
         let level = self.levels();
         let mut root = Node { level, lengths: [side; 3], lines, cells, bound: 0, rank: 0 };
         root.count_undecided();
@@ -78,7 +67,7 @@ impl Frame {
 /// An open box.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Node {
-    pub level: Span,
+    pub level: Interval<i32>,
     /// How many lines each axis has, at least two. Later ones are empty.
     pub lengths: [usize; 3],
     /// Those of the three axes, one axis after another.

@@ -9,7 +9,7 @@ use crate::plane::branch::corridor::Corridor;
 use crate::plane::branch::region::Region;
 use crate::plane::branch::relaxation::Relaxation;
 use crate::plane::branch::thin::ThinCorridor;
-use crate::plane::branch::wire::{Reader, Writer};
+use crate::plane::branch::wire::{Extent, Reader, Writer};
 
 fn parts(input: &mut Input) -> &mut [Vec<u8>] {
     match input {
@@ -85,8 +85,9 @@ fn the_largest_size_narrows_without_overflow() {
     out.region(&region);
     out.corridor(&open);
     out.cost(i128::from(n).pow(2) * 1_000_000);
-    let read =
-        Reader::all(n, &out.0, |input| Ok((input.region()?, input.corridor()?, input.cost()?)));
+    let read = Reader::all(Extent::of(n), &out.0, |input| {
+        Ok((input.region()?, input.corridor()?, input.cost()?))
+    });
     assert!(read == Ok((region, open.clone(), i128::from(n).pow(2) * 1_000_000)));
 
     let scratch = &mut Default::default();

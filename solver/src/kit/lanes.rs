@@ -1,15 +1,29 @@
 //! Eight integers side by side, one for each box of a batch.
 //!
+//! The children of a box go through the same steps with different numbers. So a search gives each
+//! child a *lane*, and one vector instruction makes a step for all eight. Lanes cannot branch apart:
+//! a comparison gives a [`Mask`], and `&` with that keeps a value only where it held.
+//!
 //! These are plain arrays, so the code is portable. The compiler turns each operation into vector
-//! instructions where the calling function has them. Arithmetic wraps, because a discarded box
-//! goes on computing nonsense; `ThinCorridor::magnitude` shows that a live one never overflows.
+//! instructions where the calling function has them, which is why all of them are inlined.
+//!
+//! Arithmetic wraps, because a discarded box goes on computing nonsense. Each search must show that
+//! no wrap changes its result: see docs/branch.md and docs/space.md.
 
 use std::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
 
-pub(super) const LANES: usize = 8;
+/// Halving a box this many times gives one child for each lane.
+pub(crate) const HALVINGS: usize = 3;
+pub(crate) const LANES: usize = 1 << HALVINGS;
 
-/// The integer type that potentials are held in.
-pub(super) trait Word:
+/// Keeps the compiler from vectorising across the turns of a loop, which would take the lanes apart.
+#[inline(always)]
+pub(crate) fn keep_to_lanes() {
+    std::hint::black_box(());
+}
+
+/// An integer type that a lane can hold. Its arithmetic wraps.
+pub(crate) trait Word:
     Copy
     + Default
     + Ord
@@ -52,45 +66,66 @@ word!(i64);
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
-pub(super) struct Lanes<T>(pub [T; LANES]);
+pub(crate) struct Lanes<T = i32>(pub [T; LANES]);
 
 /// −1 for yes and 0 for no.
-pub(super) type Mask = Lanes<i32>;
+pub(crate) type Mask = Lanes<i32>;
 
 impl<T: Word> Lanes<T> {
     #[inline(always)]
-    pub(super) fn from_fn(mut each: impl FnMut(usize) -> T) -> Self {
+    pub(crate) fn from_fn(mut each: impl FnMut(usize) -> T) -> Self {
         Lanes([each(0), each(1), each(2), each(3), each(4), each(5), each(6), each(7)])
     }
 
+    /// `value` in every lane, cut to the lane's width.
     #[inline(always)]
-    pub(super) fn splat(value: i64) -> Self {
-        Lanes([T::truncated(value); LANES])
+    pub(crate) fn splat(value: impl Into<i64>) -> Self {
+        Lanes([T::truncated(value.into()); LANES])
     }
 
     #[inline(always)]
-    pub(super) fn at(&self, lane: usize) -> i64 {
+    pub(crate) fn map(self, each: impl Fn(T) -> T) -> Self {
+        Lanes::from_fn(|lane| each(self.0[lane]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(&self, lane: usize) -> i64 {
         self.0[lane].into()
     }
 
     #[inline(always)]
-    pub(super) fn cast<U: Word>(self) -> Lanes<U> {
+    pub(crate) fn cast<U: Word>(self) -> Lanes<U> {
         Lanes::from_fn(|lane| U::truncated(self.at(lane)))
     }
 
     #[inline(always)]
-    pub(super) fn min(self, other: Self) -> Self {
+    pub(crate) fn min(self, other: Self) -> Self {
         Lanes::from_fn(|lane| self.0[lane].min(other.0[lane]))
     }
 
     #[inline(always)]
-    pub(super) fn max(self, other: Self) -> Self {
+    pub(crate) fn max(self, other: Self) -> Self {
         Lanes::from_fn(|lane| self.0[lane].max(other.0[lane]))
     }
 
+    /// Where `self` is greater.
     #[inline(always)]
-    pub(super) fn above(self, other: Self) -> Mask {
+    pub(crate) fn above(self, other: Self) -> Mask {
         Lanes::from_fn(|lane| -i32::from(self.0[lane] > other.0[lane]))
+    }
+}
+
+impl Lanes<i32> {
+    /// Clears the lanes in which `mask` says yes.
+    #[inline(always)]
+    pub(crate) fn unless(self, mask: Mask) -> Self {
+        self & !mask
+    }
+
+    /// Whether some lane is not 0.
+    #[inline(always)]
+    pub(crate) fn any(self) -> bool {
+        self.0.iter().fold(0, |all, &lane| all | lane) != 0
     }
 }
 
