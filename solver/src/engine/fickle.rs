@@ -28,10 +28,10 @@ impl Input {
 pub(crate) struct Fickle {
     goal: Goal,
     seed: u64,
-    /// One ask in this many is answered with something other than `Go`. 0 means none.
-    pub one_in: u64,
+    /// One ask in this many is answered with something other than `Go`. A steady team has none.
+    one_in: Option<u64>,
     /// The search is stopped after this many ticks.
-    pub ticks_left: u64,
+    pub ticks_left: Option<u64>,
     /// Since the running task last saved. A crash loses these.
     pub found: Leaders,
     pub handed_on: Vec<Vec<u8>>,
@@ -50,35 +50,32 @@ pub(crate) struct Fickle {
 
 impl Fickle {
     pub(crate) fn new(goal: &Goal, seed: u64, one_in: u64) -> Fickle {
-        let found = Default::default();
-        let handed_on = Default::default();
-        let given = Default::default();
-        let heard = Default::default();
-        let result = Default::default();
-        let next_stage = Default::default();
-        let pool = Default::default();
-        let kept = Default::default();
-        let log = Default::default();
+        Fickle { one_in: Some(one_in), ..Fickle::seeded(goal, seed) }
+    }
+
+    /// A team that asks for nothing and never crashes.
+    pub(crate) fn steady(goal: &Goal) -> Fickle {
+        Fickle::seeded(goal, 0)
+    }
+
+    /// A steady team, with a seed for [`Self::below`].
+    pub(crate) fn seeded(goal: &Goal, seed: u64) -> Fickle {
         Fickle {
             goal: goal.clone(),
             seed,
-            one_in,
-            ticks_left: u64::MAX,
-            found,
-            handed_on,
-            given,
-            heard,
-            result,
-            next_stage,
-            pool,
-            kept,
-            log,
+            one_in: None,
+            ticks_left: None,
+            found: Leaders::default(),
+            handed_on: Vec::new(),
+            given: Vec::new(),
+            heard: Leaders::default(),
+            result: Leaders::default(),
+            next_stage: Vec::new(),
+            pool: Vec::new(),
+            kept: None,
+            log: Vec::new(),
             crashes: 0,
         }
-    }
-
-    pub(crate) fn steady(goal: &Goal) -> Fickle {
-        Fickle::new(goal, 0, 0)
     }
 
     pub(crate) fn below(&mut self, bound: u64) -> u64 {
@@ -113,9 +110,9 @@ impl Fickle {
         match input.run(method, stage, self) {
             Ok(()) => self.commit(),
             Err(Error::Stopped) => {
-                self.found = Default::default();
-                self.handed_on = Default::default();
-                self.given = Default::default();
+                self.found = Leaders::default();
+                self.handed_on.clear();
+                self.given.clear();
                 self.pool.extend(self.kept.take());
                 self.crashes += 1;
             }
@@ -130,7 +127,7 @@ impl Fickle {
     }
 
     fn maybe_crash(&mut self) -> Result<(), Error> {
-        if self.one_in > 0 && self.below(8 * self.one_in) == 0 {
+        if self.one_in.is_some_and(|one_in| self.below(8 * one_in) == 0) {
             Err(Error::Stopped)
         } else {
             Ok(())
@@ -140,7 +137,9 @@ impl Fickle {
 
 impl Watch for Fickle {
     fn tick(&mut self, _: u64) -> Result<(), Error> {
-        self.ticks_left = self.ticks_left.checked_sub(1).ok_or(Error::Stopped)?;
+        if let Some(left) = &mut self.ticks_left {
+            *left = left.checked_sub(1).ok_or(Error::Stopped)?;
+        }
         self.maybe_crash()
     }
 }
@@ -156,7 +155,7 @@ impl Team for Fickle {
     }
 
     fn ask(&mut self, _: Outlook) -> Result<Request, Error> {
-        if self.one_in == 0 || self.below(self.one_in) > 0 {
+        if self.one_in.is_none_or(|one_in| self.below(one_in) > 0) {
             return Ok(Request::Go);
         }
         Ok(match self.below(5) {

@@ -58,6 +58,11 @@ pub struct Limits {
     pub boxes_per_ask: usize,
 }
 
+impl Outlook {
+    /// No boxes. Any bound is true of those, and the highest never lowers a minimum of bounds.
+    pub(crate) const NOTHING_OPEN: Outlook = Outlook { bound_x3: u128::MAX, boxes: 0 };
+}
+
 /// The open boxes of one task.
 pub struct Frontier<'a, B: Boxes> {
     kind: B,
@@ -160,8 +165,7 @@ impl<'a, B: Boxes> Frontier<'a, B> {
 
     fn outlook<'b>(&'b self, boxes: impl Iterator<Item = &'b B::Open>) -> Outlook {
         let first = self.goal.objectives.first();
-        let none = Outlook { bound_x3: u128::MAX, boxes: 0 };
-        boxes.fold(none, |Outlook { bound_x3, boxes }, open| {
+        boxes.fold(Outlook::NOTHING_OPEN, |Outlook { bound_x3, boxes }, open| {
             let own = first.map_or(0, |&objective| self.kind.bound_x3(open, objective));
             Outlook { bound_x3: bound_x3.min(own), boxes: boxes + 1 }
         })

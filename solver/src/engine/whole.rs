@@ -128,7 +128,7 @@ impl Team for Alone<'_> {
 
     fn offer(&mut self, solution: Solution) {
         let best = &mut self.best_x3[solution.objective as usize];
-        *best = Some(solution.cost_x3.min(best.unwrap_or(u128::MAX)));
+        *best = Some(best.map_or(solution.cost_x3, |best| best.min(solution.cost_x3)));
         self.found.offer(solution);
     }
 

@@ -7,6 +7,7 @@
 
 use super::batch::{Batch, Status};
 use super::relaxation::{Relaxation, imbalances};
+use super::towns::Best;
 use crate::Objective;
 use crate::kit::{LANES, Lanes, Mask, Word};
 
@@ -20,7 +21,7 @@ impl<T: Word> Batch<'_, T> {
         &self,
         objective: Objective,
         wanted: [bool; LANES],
-        best: i128,
+        best: Best,
         magnitude: i64,
     ) -> [i128; LANES] {
         let missing = self.thin.missing(self.n);
@@ -47,11 +48,14 @@ impl<T: Word> Batch<'_, T> {
                     i128::from(prices[lane]) * i128::from(missing) + i128::from(savings.at(lane));
                 let bound = shared + 3 * i128::from(self.chord_constant.at(lane)) + linear;
                 bounds[lane] = bounds[lane].max(bound);
+                // A price at which too few cells are taken must rise.
                 let short = missing + counts.at(lane);
                 let step = short * spacing * 2 / (2 + (round - 1).max(0));
-                worth_more |= bounds[lane] <= best
+                // The bound is concave in the price, so the next round cannot go above this.
+                let hoped_for = bound + i128::from(short) * i128::from(step);
+                worth_more |= !best.rules_out(objective, bounds[lane])
                     && short != 0
-                    && (round == 0 || bound + i128::from(short) * i128::from(step) > best);
+                    && (round == 0 || best.rules_out(objective, hoped_for));
                 prices[lane] = (prices[lane] + step).clamp(-3 * magnitude, 3 * magnitude);
             }
             if !worth_more {

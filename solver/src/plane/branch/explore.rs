@@ -22,8 +22,8 @@ use crate::engine::{Boxes, Frontier, Goal, Limits, Outlook, Team};
 use crate::kit::{HALVINGS, Interval};
 use crate::{Error, Objective};
 
-/// Stands for "no town tried yet". It is above every cost, and fits a parcel.
-const UNTRIED: i128 = 1 << 110;
+/// What a parcel has in place of an estimate while no town has been tried. No cost is so high.
+const UNTRIED_IN_PARCEL: i128 = 1 << 110;
 /// A town from a small rectangle tends to cost this percentage of n more than its bound, tripled.
 /// Looking for one takes O(√n), so it is not worth it where the best cost is closer than that.
 const TOWN_EXCESS_PERCENT: i64 = 40;
@@ -36,7 +36,7 @@ pub(super) struct Explorer<'a> {
     /// Set in stage 1.
     relaxation: Option<Relaxation>,
     /// The lowest estimate of a box in which this task, or one before it, has looked for a town.
-    lowest_tried: i128,
+    lowest_tried: Option<i128>,
     potentials: [Vec<Interval>; 2],
     tuned: Tuned,
 }
@@ -50,7 +50,7 @@ impl<'a> Explorer<'a> {
             goal,
             n,
             relaxation,
-            lowest_tried: UNTRIED,
+            lowest_tried: None,
             potentials: Default::default(),
             tuned: Tuned::new(branch, n),
         }
@@ -185,9 +185,10 @@ impl<'a> Explorer<'a> {
     fn hand_on(&mut self, node: &Node, team: &mut dyn Team) -> Result<(), Error> {
         let Some(&first) = self.goal.objectives.first() else { return Ok(()) };
         let hoped_for = node.estimate + i128::from(self.n * TOWN_EXCESS_PERCENT / 100);
-        let best = Best::known_to(team, self.goal).costs[first as usize];
-        if node.estimate < self.lowest_tried && hoped_for < best {
-            self.lowest_tried = node.estimate;
+        let best = Best::known_to(team, self.goal).cost_x3(first);
+        let most_promising = self.lowest_tried.is_none_or(|lowest| node.estimate < lowest);
+        if most_promising && best.is_none_or(|best| hoped_for < best) {
+            self.lowest_tried = Some(node.estimate);
             offer_near(node, self.goal, team)?;
         }
         let bound_x3 = self.bound_x3(node, first);
@@ -241,7 +242,7 @@ impl Boxes for Explorer<'_> {
         let mut out = Writer::default();
         if let Some(relaxation) = self.relaxation {
             relaxation.prices().into_iter().for_each(|price| out.cost(price));
-            out.cost(self.lowest_tried);
+            out.cost(self.lowest_tried.unwrap_or(UNTRIED_IN_PARCEL));
         }
         write_nodes(nodes, &mut out);
         out.0
@@ -252,7 +253,7 @@ impl Boxes for Explorer<'_> {
             if let Some(relaxation) = &mut self.relaxation {
                 *relaxation =
                     Relaxation::new(self.n, [input.cost()?, input.cost()?, input.cost()?]);
-                self.lowest_tried = input.cost()?;
+                self.lowest_tried = Some(input.cost()?).filter(|&cost| cost != UNTRIED_IN_PARCEL);
             }
             read_nodes(input, self.relaxation)
         })

@@ -7,6 +7,11 @@ use super::samples::Sample;
 use super::wire::{Extent, Reader, Writer};
 use crate::Error;
 
+// The first field of a packed finding.
+const SLICE_TAG: i64 = 0;
+const SAMPLE_TAG: i64 = 1;
+const RECTANGLE_TAG: i64 = 2;
+
 pub(super) enum Finding {
     /// A slice of θ that survived stage 0. Stage 1 hands the whole root on as one.
     Slice(Region, Corridor),
@@ -19,16 +24,16 @@ impl Finding {
         let mut out = Writer::default();
         match self {
             Finding::Slice(region, corridor) => {
-                out.int(0);
+                out.int(SLICE_TAG);
                 out.region(region);
                 out.corridor(corridor);
             }
             Finding::Sample(Sample { levels, steps, heights }) => {
-                out.int(1);
+                out.int(SAMPLE_TAG);
                 [levels, steps, heights].into_iter().for_each(|&sum| out.cost(sum));
             }
             Finding::Rectangle(rectangle) => {
-                out.int(2);
+                out.int(RECTANGLE_TAG);
                 rectangle.write(&mut out);
             }
         }
@@ -36,9 +41,9 @@ impl Finding {
     }
 
     fn read(input: &mut Reader) -> Result<Finding, Error> {
-        Ok(match input.int(0..=2)? {
-            0 => Finding::Slice(input.region()?, input.corridor()?),
-            1 => Finding::Sample(Sample {
+        Ok(match input.int(SLICE_TAG..=RECTANGLE_TAG)? {
+            SLICE_TAG => Finding::Slice(input.region()?, input.corridor()?),
+            SAMPLE_TAG => Finding::Sample(Sample {
                 levels: input.cost()?,
                 steps: input.cost()?,
                 heights: input.cost()?,

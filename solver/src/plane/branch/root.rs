@@ -22,6 +22,10 @@ use crate::{Error, Objective};
 const SLICE_TENTHS: i64 = 3;
 /// And at this width whatever n is, as smaller towns gain nothing from more slices.
 const SLICE_SLACK: i64 = 16;
+/// After every slice.
+const SAMPLE_RANK: i128 = i128::MAX;
+/// In a parcel a sample is just its index, so a slice begins with the first number that is none.
+const SLICE_TAG: usize = CENTRES.len();
 
 /// A box of stage 0.
 pub(super) enum Groundwork {
@@ -98,7 +102,7 @@ impl Boxes for RootStage<'_> {
     fn rank(&self, open: &Groundwork) -> i128 {
         match open {
             Groundwork::Slice(region, _) => i128::from(region.level.width()),
-            Groundwork::Sample(_) => i128::MAX,
+            Groundwork::Sample(_) => SAMPLE_RANK,
         }
     }
 
@@ -140,7 +144,7 @@ impl Boxes for RootStage<'_> {
             match open {
                 Groundwork::Sample(index) => out.count(*index),
                 Groundwork::Slice(region, corridor) => {
-                    out.count(CENTRES.len());
+                    out.count(SLICE_TAG);
                     out.region(region);
                     out.count(indexes[&Rc::as_ptr(corridor)]);
                 }
@@ -152,9 +156,9 @@ impl Boxes for RootStage<'_> {
     fn unpack(&mut self, bytes: &[u8]) -> Result<Vec<Groundwork>, Error> {
         Reader::all(Extent::of(self.n), bytes, |input| {
             let corridors = read_corridors(input)?;
-            input.list(|input| match input.int(0..=CENTRES.len() as i64)? as usize {
-                index if index < CENTRES.len() => Ok(Groundwork::Sample(index)),
-                _ => Ok(Groundwork::Slice(input.region()?, input.pick(&corridors)?)),
+            input.list(|input| match input.int(0..=SLICE_TAG as i64)? as usize {
+                SLICE_TAG => Ok(Groundwork::Slice(input.region()?, input.pick(&corridors)?)),
+                index => Ok(Groundwork::Sample(index)),
             })
         })
     }

@@ -72,8 +72,7 @@ impl Branch {
         let n = goal.n() as i64;
         let Findings { region, corridor, samples, .. } = found;
         // The root is no box to search: only the rectangles are.
-        let nothing_open = Outlook { bound_x3: u128::MAX, boxes: 0 };
-        team.hand_on(nothing_open, Finding::Slice(region, corridor.clone()).pack())?;
+        team.hand_on(Outlook::NOTHING_OPEN, Finding::Slice(region, corridor.clone()).pack())?;
         if !self.relaxed || n < SMALLEST_RELAXED {
             let whole = Finding::Rectangle(Rectangle { region, bounds: [0; 2] });
             return team.hand_on(Outlook { bound_x3: 0, boxes: 1 }, whole.pack());

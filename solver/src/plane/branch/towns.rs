@@ -8,26 +8,38 @@ use crate::plane::heuristics::Settling;
 use crate::plane::shape::max_side;
 use crate::{Error, Objective, Shape};
 
-/// No optimum is above these tripled costs.
+/// The least tripled cost of a real town so far, for each objective. No optimum is above it.
 #[derive(Clone, Copy)]
 pub(super) struct Best<'a> {
     pub objectives: &'a [Objective],
-    pub costs: [i128; 2],
+    costs: [Option<i128>; 2],
 }
 
 impl<'a> Best<'a> {
     pub(super) fn known_to(team: &dyn Team, goal: &'a Goal) -> Self {
-        let mut costs = [i128::MAX; 2];
+        let mut costs = [None; 2];
         for &objective in &goal.objectives {
-            let best = team.best_x3(objective).and_then(|best| best.try_into().ok());
-            costs[objective as usize] = best.unwrap_or(i128::MAX);
+            costs[objective as usize] =
+                team.best_x3(objective).and_then(|best| best.try_into().ok());
         }
         Best { objectives: &goal.objectives, costs }
     }
 
-    /// Whether a box with these bounds may hold an optimum. Equality keeps the ties.
+    /// `None` until a town is known.
+    #[inline(always)]
+    pub(super) fn cost_x3(&self, objective: Objective) -> Option<i128> {
+        self.costs[objective as usize]
+    }
+
+    /// Whether a known town costs less than `cost_x3`. Equality keeps the ties.
+    #[inline(always)]
+    pub(super) fn rules_out(&self, objective: Objective, cost_x3: i128) -> bool {
+        self.cost_x3(objective).is_some_and(|best| best < cost_x3)
+    }
+
+    /// Whether a box with these bounds may hold an optimum.
     pub(super) fn admits(&self, bounds: &[i128; 2]) -> bool {
-        self.objectives.iter().any(|&one| bounds[one as usize] <= self.costs[one as usize])
+        self.objectives.iter().any(|&one| !self.rules_out(one, bounds[one as usize]))
     }
 }
 
@@ -56,7 +68,7 @@ pub(super) fn offer_decided(
     let best = Best::known_to(team, goal);
     for &objective in &goal.objectives {
         let promised = town.cost_x3(objective);
-        if promised <= best.costs[objective as usize] {
+        if !best.rules_out(objective, promised) {
             let counts = town.history.counts(max_side(goal.n()).into(), std::iter::empty())?;
             let solution = Plane::solution(objective, Shape::from_counts(counts)?);
             if solution.n != goal.n() || solution.cost_x3 as i128 > promised {

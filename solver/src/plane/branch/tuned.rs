@@ -115,12 +115,11 @@ fn divide_in_lanes<T: Word>(
     let mut unkept = batch.regions.map(|region| region.is_some());
     for &objective in best.objectives {
         let index = objective as usize;
-        let best = best.costs[objective as usize];
-        if node.bounds[index] <= best && unkept.contains(&true) {
+        if !best.rules_out(objective, node.bounds[index]) && unkept.contains(&true) {
             let lower = batch.lower_bounds(objective, unkept, best, magnitude);
             for lane in 0..LANES {
                 bounds[lane][index] = bounds[lane][index].max(lower[lane]);
-                unkept[lane] &= bounds[lane][index] > best;
+                unkept[lane] &= best.rules_out(objective, bounds[lane][index]);
             }
         }
     }

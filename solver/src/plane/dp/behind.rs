@@ -8,7 +8,8 @@ use multiversion::multiversion;
 use super::moves::Moves;
 use crate::plane::shape::max_side;
 
-/// Stays far from overflow when costs are added to it.
+/// The cost of an entry that no walk reaches. It is a number so that [`relax`] stays a plain
+/// vector loop, and it stays far from overflow when costs are added to it.
 pub(super) const UNREACHABLE: i64 = 1 << 60;
 
 /// The table at one w.

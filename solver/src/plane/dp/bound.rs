@@ -44,6 +44,10 @@ impl Strip {
         Strip { first, behind, ahead: (first..=last).map(ahead).collect() }
     }
 
+    fn is_empty(&self) -> bool {
+        self.ahead.is_empty()
+    }
+
     /// Past its last t, or 0 if it is empty.
     fn end(&self) -> i64 {
         self.first + self.ahead.len() as i64
@@ -108,7 +112,7 @@ impl Allowance {
             self.band.push(vec![Strip::default(); heights]);
             self.band[w][w] = Strip::trimmed(0..outside + 1, &values, ahead, self.ceiling);
         }
-        while self.band.pop_if(|strips| strips.iter().all(|strip| strip.end() == 0)).is_some() {}
+        while self.band.pop_if(|strips| strips.iter().all(Strip::is_empty)).is_some() {}
         Ok(())
     }
 
@@ -161,7 +165,7 @@ impl Allowance {
             };
             let range = [(placed, 0), (closed, width)]
                 .into_iter()
-                .filter(|(strip, _)| strip.end() > 0)
+                .filter(|(strip, _)| !strip.is_empty())
                 .map(|(strip, shift)| strip.first - shift..strip.end() - shift)
                 .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
             self.band[w][c] = Strip::trimmed(range.unwrap_or(0..0), behind, ahead, self.ceiling);

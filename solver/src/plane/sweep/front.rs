@@ -7,6 +7,10 @@ use std::ops::Range;
 use super::trail::MarkId;
 use super::{Move, Rank};
 
+/// No walk has the detail of this rank. An `Option` in its place would put a branch into
+/// [`merge`], the innermost loop of a sweep.
+const BEFORE_ANY_WALK: Rank = Rank::MAX;
+
 /// A walk, in a list that gives its position.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Walk {
@@ -75,9 +79,8 @@ impl Front {
 pub(super) fn merge(a: &[Walk], b: &[Walk], cost_bits: u32, merged: &mut Vec<Walk>) {
     merged.resize(a.len() + b.len(), Walk::default());
     let slots = &mut merged[..];
-    // No rank has the detail of this one.
     let mut kept = 0;
-    let mut cheapest = Rank::MAX;
+    let mut cheapest = BEFORE_ANY_WALK;
     let mut offer = |walk: Walk| {
         let rank = walk.rank;
         cheapest = select_unpredictable((rank ^ cheapest) >> cost_bits == 0, cheapest, rank);

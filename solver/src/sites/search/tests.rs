@@ -66,7 +66,7 @@ fn a_full_grid_is_not_searched_translate_by_translate() {
         (0..200 * 200).map(|index| [index / 200 * 5, index % 200 * 5, 0]).collect();
     let sites = Arc::new(SiteSet::new(&points, 2).unwrap().0);
     let mut team = Fickle::steady(&goal(40));
-    team.ticks_left = 20_000;
+    team.ticks_left = Some(20_000);
     Input::HandedOn(Vec::new())
         .run(&with(sites.clone(), |it| it.copies = false), 0, &mut team)
         .unwrap();
@@ -106,7 +106,7 @@ fn damaged_parcels_give_errors_and_never_panic() {
             let (at, mut parcel) = (random.usize(..parcel.len()), parcel);
             parcel[at] = if random.bool() { random.u8(..) } else { parcel[at].wrapping_add(1) };
             let mut team = Fickle::steady(&goal(9));
-            team.ticks_left = 100;
+            team.ticks_left = Some(100);
             let outcome = Input::Parcel(parcel).run(&method, 0, &mut team);
             refused += usize::from(matches!(outcome, Err(crate::Error::Malformed(_))));
         }

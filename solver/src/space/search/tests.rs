@@ -99,7 +99,7 @@ fn damaged_parcels_give_errors_or_harmless_boxes() {
     let (mut refused, mut accepted) = (0, 0);
     for n in [5, 60, 200] {
         let least = solve(TUNED, n).cost_x3(n, Objective::Town);
-        let mut dice = Fickle::new(&goal(n), n, 0);
+        let mut dice = Fickle::seeded(&goal(n), n);
         for mut bytes in parcels(n).iter().flat_map(|bytes| vec![bytes.clone(); 60]) {
             let place = dice.below(bytes.len() as u64) as usize;
             match dice.below(3) {
@@ -111,7 +111,7 @@ fn damaged_parcels_give_errors_or_harmless_boxes() {
                 assert!(nodes.iter().map(|node| node.bytes()).sum::<usize>() <= 40 * bytes.len());
             }
             let mut team = Fickle::steady(&goal(n));
-            team.ticks_left = 50;
+            team.ticks_left = Some(50);
             match Input::Parcel(bytes).run(&TUNED, 0, &mut team) {
                 Ok(()) | Err(Error::Stopped) => accepted += 1,
                 Err(Error::Malformed(_)) => refused += 1,

@@ -28,7 +28,7 @@ fn busy_team(variant: Branch, n: u64) -> Fickle {
 
 fn run_briefly(variant: Branch, n: u64, stage: u32, input: Input) -> Result<(), Error> {
     let mut team = Fickle::steady(&both(n));
-    team.ticks_left = 30;
+    team.ticks_left = Some(30);
     input.run(&variant, stage, &mut team)
 }
 
