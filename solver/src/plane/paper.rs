@@ -10,11 +10,10 @@
 //! them to their end. Costs are in sixths.
 
 use crate::engine::{
-    Expander, Forecast, Goal, Host, Implementation, Leaders, Memory, Profile, Split, Step, Style,
-    Sweep, Watch,
+    Expander, Forecast, Goal, Implementation, Memory, Profile, Split, Style, Sweep, Watch,
 };
 use crate::plane::shape::{coordinate, max_side};
-use crate::plane::sweep::{self, Move, Pacing, Position, Rank, Recurrence};
+use crate::plane::sweep::{Move, Pacing, Plan, Position, Rank, Recurrence};
 use crate::{Error, Objective};
 
 /// With sides of at most 27, the fields below hold every value up to this size.
@@ -144,9 +143,7 @@ impl Group {
 
 struct CornerSums {
     goal: Goal,
-    max_side: i64,
-    starts: Vec<(u32, Rank)>,
-    pacing: Pacing,
+    plan: Plan,
     most_paused_points: i64,
 }
 
@@ -157,9 +154,11 @@ impl CornerSums {
         };
         CornerSums {
             goal: goal.clone(),
-            max_side: max_side(goal.n()).into(),
-            starts: goal.objectives.iter().map(start).collect(),
-            pacing: PACING,
+            plan: Plan {
+                max_side: max_side(goal.n()).into(),
+                starts: goal.objectives.iter().map(start).collect(),
+                pacing: PACING,
+            },
             most_paused_points: most_paused_points(goal.n()),
         }
     }
@@ -168,12 +167,12 @@ impl CornerSums {
 impl Recurrence for CornerSums {
     const COST_BITS: u32 = COST_BITS;
 
-    fn max_side(&self) -> i64 {
-        self.max_side
+    fn plan(&self) -> &Plan {
+        &self.plan
     }
 
-    fn starts(&self) -> &[(u32, Rank)] {
-        &self.starts
+    fn table_bytes(&self) -> u64 {
+        0
     }
 
     fn knows(&self, group: u32) -> bool {
@@ -181,7 +180,7 @@ impl Recurrence for CornerSums {
         known.pack() == group
             && self.goal.objectives.contains(&known.objective)
             && known.points <= self.goal.n() as i64
-            && 2 * known.x_sum.abs() <= known.points * self.max_side
+            && 2 * known.x_sum.abs() <= known.points * self.plan.max_side
     }
 
     #[inline]
@@ -230,31 +229,12 @@ impl Recurrence for CornerSums {
         self.goal.sizes.binary_search(&n).is_ok().then_some((n, group.objective, cost / 2))
     }
 
-    fn pacing(&self) -> Pacing {
-        self.pacing
-    }
-
     fn may_pause(&self, group: u32) -> bool {
         Group::unpack(group).points <= self.most_paused_points
     }
 
     fn key(&self, at: Position, _: Rank) -> u32 {
         (at.columns as u32) << KEY_COLUMNS | at.group
-    }
-}
-
-impl Expander for CornerSums {
-    fn expand(
-        &self,
-        step: &Step,
-        found: &mut Leaders,
-        host: &mut dyn Host,
-    ) -> Result<usize, Error> {
-        sweep::expand(self, step, found, host)
-    }
-
-    fn bytes(&self) -> u64 {
-        0
     }
 }
 
@@ -275,7 +255,8 @@ mod tests {
         let expected = solve_whole(&crate::plane::dp::Dp, &goal, &mut Unwatched).unwrap();
         for most_paused_points in (0..=34).step_by(2) {
             let pacing = cutter.pacing();
-            let sums = CornerSums { pacing, most_paused_points, ..CornerSums::new(&goal) };
+            let mut sums = CornerSums { most_paused_points, ..CornerSums::new(&goal) };
+            sums.plan.pacing = pacing;
             assert_eq!(cutter.run(&sums).0, expected, "{pacing:?} {most_paused_points}");
         }
     }

@@ -12,7 +12,7 @@ use super::history::History;
 use super::node::{Cells, Node};
 use super::rectangle::Rectangle;
 use super::region::Region;
-use super::relaxation::Relaxation;
+use super::relaxation::{Relaxation, anchor_of};
 use super::thin::{Axis, ThinCorridor};
 use super::wire::{DAMAGED, Reader, Writer};
 use crate::Error;
@@ -114,7 +114,7 @@ fn read_thin(
 ) -> Result<ThinCorridor, Error> {
     let columns = input.lines()?;
     let rows = input.lines()?;
-    let anchor = relaxation.map_or(0, |relaxation| relaxation.anchor);
+    let anchor = anchor_of(relaxation);
     let place = |line: u32| (chain_of(line, anchor), depth(line, anchor));
     // The exact search never keeps a decided box open.
     let decided = columns.is_empty() && relaxation.is_none();

@@ -35,6 +35,12 @@ fn side_sign(line: u32) -> i64 {
     1 - 2 * i64::from(line & 1)
 }
 
+/// Where depths are measured from. The exact search has its anchor at the centre.
+#[inline(always)]
+pub(super) fn anchor_of(relaxation: Option<Relaxation>) -> i64 {
+    relaxation.map_or(0, |relaxation| relaxation.anchor)
+}
+
 /// The imbalance at the two ends of an interval of X₁.
 pub(super) fn imbalances(n: i64, negative: Interval) -> [i64; 2] {
     [n - 2 * negative.lo, n - 2 * negative.hi]

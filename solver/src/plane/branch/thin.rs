@@ -7,7 +7,7 @@ use super::chains::{CHAINS, chain, depth, distance, pulls};
 use super::corridor::{Corridor, Lines};
 use super::history::History;
 use super::region::Region;
-use super::relaxation::{Relaxation, imbalances};
+use super::relaxation::{Relaxation, anchor_of, imbalances};
 use crate::Objective;
 
 /// The lines of the undecided cells along one axis, chain by chain and by ascending depth.
@@ -26,11 +26,7 @@ impl Axis {
     fn of(lines: &Lines, cells: usize, relaxation: Option<Relaxation>) -> Axis {
         let mut axis = Axis { lines: Vec::with_capacity(cells), ..Axis::default() };
         for index in 0..CHAINS {
-            for k in chain(
-                index,
-                relaxation.map_or(0, |relaxation| relaxation.anchor),
-                lines.inner.len(),
-            ) {
+            for k in chain(index, anchor_of(relaxation), lines.inner.len()) {
                 axis.lines.extend((lines.inner[k]..lines.outer[k]).map(|_| k as u32));
                 axis.inside[k % 2] += i64::from(lines.inner[k]);
                 axis.tilt += relaxation.map_or(0, |relaxation| relaxation.tilt(k as u32))
@@ -76,6 +72,12 @@ pub(super) struct ThinCorridor {
     pub history: Rc<History>,
 }
 
+/// The level that a region's potentials are held relative to. A relaxation decides at level 0.
+#[inline(always)]
+pub(super) fn origin_for(region: &Region, relaxation: Option<Relaxation>) -> i64 {
+    if relaxation.is_some() { 0 } else { region.level.middle() }
+}
+
 impl ThinCorridor {
     /// Lists the undecided cells. `None` if sums over them might not fit 64 bits.
     pub(super) fn of(
@@ -91,11 +93,7 @@ impl ThinCorridor {
         let mut index_sum = i128::from(columns.inside[0] + columns.inside[1]);
         let [a, b] = both.map(|lines| {
             let mut potentials = Vec::new();
-            pulls(
-                &lines.inner,
-                relaxation.map_or(0, |relaxation| relaxation.anchor),
-                &mut potentials,
-            );
+            pulls(&lines.inner, anchor_of(relaxation), &mut potentials);
             for ((potential, &length), line) in potentials.iter_mut().zip(&lines.inner).zip(0..) {
                 let free = relaxation
                     .map_or(n * distance(line), |relaxation| relaxation.free_potential(n, line));
@@ -110,7 +108,7 @@ impl ThinCorridor {
         for (slot, &j) in rows.lines.iter().enumerate().rev() {
             next_slot[j as usize] = slot as u32;
         }
-        let origin = if relaxation.is_some() { 0 } else { region.level.middle() };
+        let origin = origin_for(region, relaxation);
         let mut row_slots = Vec::with_capacity(cells);
         let mut bases = Vec::with_capacity(cells);
         for i in columns.lines.chunk_by(|a, b| a == b).map(|run| run[0] as usize) {
@@ -169,7 +167,7 @@ impl ThinCorridor {
 
     #[inline(always)]
     pub(super) fn anchor(&self) -> i64 {
-        self.relaxation.map_or(0, |relaxation| relaxation.anchor)
+        anchor_of(self.relaxation)
     }
 
     /// Whether a sum of one tripled weight less a price for each cell fits 64 bits.

@@ -7,7 +7,7 @@ use super::Branch;
 use super::batch::{Batch, Buffers};
 use super::node::{Cells, Node};
 use super::region::Region;
-use super::thin::ThinCorridor;
+use super::thin::{ThinCorridor, origin_for};
 use super::towns::Best;
 use crate::Error;
 use crate::kit::{HALVINGS, LANES, Mask, Word};
@@ -134,7 +134,7 @@ fn divide_in_lanes<T: Word>(
     for (lane, region) in kept.into_iter().enumerate() {
         let Some(region) = region else { continue };
         let relaxed = thin.relaxation.is_some();
-        let origin = if relaxed { 0 } else { region.level.middle() };
+        let origin = origin_for(&region, thin.relaxation);
         let thin = batch.corridor_of(lane, origin, added.at(lane), indexes);
         let thousandths = if relaxed { 0 } else { CHORD_LOSS_THOUSANDTHS };
         let loss = i128::from(root_n) * (thin.undecided() as i128).pow(2) * thousandths / 1000;

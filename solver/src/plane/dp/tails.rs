@@ -8,10 +8,9 @@
 //! a Z-shaped curve to keep such tiles in one range.
 
 use super::bound::Allowance;
-use crate::engine::{Expander, Host, Leaders, Step};
+use crate::Objective;
 use crate::plane::shape::max_side;
-use crate::plane::sweep::{self, Move, Pacing, Position, Rank, Recurrence};
-use crate::{Error, Objective};
+use crate::plane::sweep::{Move, Pacing, Plan, Position, Rank, Recurrence};
 
 /// The width of ±d and of ±e.
 const FIELD: u32 = 10;
@@ -25,10 +24,8 @@ const TILES_PER_SIDE: i64 = 32;
 
 pub(super) struct Tails {
     n: i64,
-    max_side: i64,
     allowances: [Option<Allowance>; 2],
-    starts: Vec<(u32, Rank)>,
-    pacing: Pacing,
+    plan: Plan,
     /// For each d or e, its tile's number with a zero between every two bits.
     tiles: Vec<u32>,
 }
@@ -45,7 +42,7 @@ impl Tails {
         let tile_side = (max_side / TILES_PER_SIDE).max(2);
         let spread = |tile: i64| (0..FIELD).map(|bit| (tile as u32 >> bit & 1) << (2 * bit)).sum();
         let tiles = (0..=max_side).map(|value| spread(value / tile_side)).collect();
-        Tails { n, max_side, allowances, starts, pacing, tiles }
+        Tails { n, allowances, plan: Plan { max_side, starts, pacing }, tiles }
     }
 
     /// The table of a group's objective, and its s.
@@ -77,12 +74,12 @@ fn moved(rank: Rank, shift: i64, cost: i64, allowed: i64) -> (Rank, bool) {
 impl Recurrence for Tails {
     const COST_BITS: u32 = COST_BITS;
 
-    fn max_side(&self) -> i64 {
-        self.max_side
+    fn plan(&self) -> &Plan {
+        &self.plan
     }
 
-    fn starts(&self) -> &[(u32, Rank)] {
-        &self.starts
+    fn table_bytes(&self) -> u64 {
+        self.allowances.iter().flatten().map(Allowance::bytes).sum()
     }
 
     fn knows(&self, group: u32) -> bool {
@@ -123,10 +120,6 @@ impl Recurrence for Tails {
         (s == 0).then(|| (self.n as u64, table.moves.objective, table.moves.cost_x3_of(cost)))
     }
 
-    fn pacing(&self) -> Pacing {
-        self.pacing
-    }
-
     fn may_pause(&self, _: u32) -> bool {
         true
     }
@@ -141,20 +134,5 @@ impl Recurrence for Tails {
         let objective = at.group >> OBJECTIVE_BIT << OBJECTIVE_BIT;
         let tile = |value: i64| self.tiles.get(value as usize).copied().unwrap_or(0);
         objective | tile(d) << 1 | tile(e)
-    }
-}
-
-impl Expander for Tails {
-    fn expand(
-        &self,
-        step: &Step,
-        found: &mut Leaders,
-        host: &mut dyn Host,
-    ) -> Result<usize, Error> {
-        sweep::expand(self, step, found, host)
-    }
-
-    fn bytes(&self) -> u64 {
-        self.allowances.iter().flatten().map(Allowance::bytes).sum()
     }
 }

@@ -48,8 +48,8 @@ impl<'a, R: Recurrence> Batch<'a, R> {
     }
 
     pub(super) fn take_starts(&mut self) {
-        let height = self.recurrence.max_side() as u32;
-        self.loose.extend(self.recurrence.starts().iter().map(|&(group, rank)| Loose {
+        let height = self.recurrence.plan().max_side as u32;
+        self.loose.extend(self.recurrence.plan().starts.iter().map(|&(group, rank)| Loose {
             group,
             height,
             walk: Walk { rank, mark: ROOT, recent: 0 },
@@ -95,7 +95,7 @@ impl<'a, R: Recurrence> Batch<'a, R> {
         }
         self.host.tick(0)?;
         let marks = self.trail.marks.len();
-        let most = self.recurrence.pacing().front_walks;
+        let most = self.recurrence.plan().pacing.front_walks;
         let mut next = self.spare_front();
         front.sort();
         for group in front.lists.chunk_by(|a, b| a.group == b.group) {
@@ -136,7 +136,7 @@ impl<'a, R: Recurrence> Batch<'a, R> {
                 std::mem::swap(open, merged);
                 lists = lower;
             }
-            if columns < self.recurrence.max_side() {
+            if columns < self.recurrence.plan().max_side {
                 self.place_column(at, next);
             }
             match self.recurrence.close_row(at) {
@@ -152,7 +152,7 @@ impl<'a, R: Recurrence> Batch<'a, R> {
 
     /// How many moves lead from a start to `at`.
     fn moves_to(&self, at: Position) -> i64 {
-        at.columns + self.recurrence.max_side() - at.height
+        at.columns + self.recurrence.plan().max_side - at.height
     }
 
     /// Lets the open walks place a column. They then pause, or join `next`.
@@ -168,7 +168,9 @@ impl<'a, R: Recurrence> Batch<'a, R> {
         front::apply(place, 1 << (moves % MOVES_PER_MARK), &mut next.walks, first);
         self.trail.keep_up(&mut next.walks[first..], moves + 1);
         let at = Position { group, columns: at.columns + 1, ..at };
-        if at.columns == self.columns + recurrence.pacing().stride && recurrence.may_pause(group) {
+        if at.columns == self.columns + recurrence.plan().pacing.stride
+            && recurrence.may_pause(group)
+        {
             for walk in next.walks.drain(first..) {
                 let key = u64::from(recurrence.key(at, walk.rank));
                 self.paused.push(key << 32 | self.loose.len() as u64);
@@ -206,7 +208,7 @@ impl<'a, R: Recurrence> Batch<'a, R> {
             return Ok(());
         }
         for walk in self.buffers.open.iter().filter(|walk| cost(walk) == least) {
-            let shape = self.trail.shape(*walk, self.recurrence.max_side())?;
+            let shape = self.trail.shape(*walk, self.recurrence.plan().max_side)?;
             let solution = Plane::solution(objective, shape);
             if (solution.n, solution.cost_x3) != (n, cost_x3 as u128) {
                 return Err(Error::Inconsistent("a walk's cost is not that of its shape"));

@@ -27,7 +27,7 @@ mod record;
 pub(crate) mod testing;
 mod trail;
 
-use crate::engine::{Host, Leaders, Step};
+use crate::engine::{Expander, Host, Leaders, Step};
 use crate::{Error, Objective};
 use batch::Batch;
 
@@ -63,11 +63,11 @@ pub(crate) trait Recurrence {
         (rank & ((1 << Self::COST_BITS) - 1)) as i64
     }
 
-    /// No town of the goal has a longer side.
-    fn max_side(&self) -> i64;
+    /// Where its walks start, and how far they may go.
+    fn plan(&self) -> &Plan;
 
-    /// The group and rank of each start. It has no column, and `max_side` open rows.
-    fn starts(&self) -> &[(u32, Rank)];
+    /// The memory that its tables hold.
+    fn table_bytes(&self) -> u64;
 
     /// Whether a stored group is one that this sweep can make.
     fn knows(&self, group: u32) -> bool;
@@ -81,14 +81,20 @@ pub(crate) trait Recurrence {
     /// Reads a walk with no open row as a town of the goal: size, objective and tripled cost.
     fn complete(&self, group: u32, cost: i64) -> Option<(u64, Objective, i64)>;
 
-    /// How the work is cut up.
-    fn pacing(&self) -> Pacing;
-
     /// Whether the walks of a group may pause. If not, neither may those that follow from them.
     fn may_pause(&self, group: u32) -> bool;
 
     /// The key of a paused walk. It depends on the state alone, so that equal states meet.
     fn key(&self, at: Position, rank: Rank) -> u32;
+}
+
+/// What a recurrence fixes before its first move.
+pub(crate) struct Plan {
+    /// No town of the goal has a longer side.
+    pub max_side: i64,
+    /// The group and rank of each start. It has no column, and `max_side` open rows.
+    pub starts: Vec<(u32, Rank)>,
+    pub pacing: Pacing,
 }
 
 /// How the work of a sweep is cut up. No result depends on it.
@@ -102,16 +108,31 @@ pub(crate) struct Pacing {
     pub front_walks: usize,
 }
 
+impl<R: Recurrence + Send + Sync> Expander for R {
+    fn expand(
+        &self,
+        step: &Step,
+        found: &mut Leaders,
+        host: &mut dyn Host,
+    ) -> Result<usize, Error> {
+        expand(self, step, found, host)
+    }
+
+    fn bytes(&self) -> u64 {
+        self.table_bytes()
+    }
+}
+
 /// Moves the walks of a key range on to the next layer, or to their end.
-pub(crate) fn expand(
+fn expand(
     recurrence: &impl Recurrence,
     step: &Step,
     found: &mut Leaders,
     host: &mut dyn Host,
 ) -> Result<usize, Error> {
-    let pacing = recurrence.pacing();
+    let pacing = recurrence.plan().pacing;
     let columns = i64::from(step.layer) * pacing.stride;
-    if columns > recurrence.max_side() && !step.records.is_empty() {
+    if columns > recurrence.plan().max_side && !step.records.is_empty() {
         return Err(Error::Malformed("a layer lies beyond the end of the sweep"));
     }
     let mut batch = Batch::new(recurrence, columns, found, host);

@@ -95,7 +95,7 @@ pub(super) fn read<R: Recurrence>(
             group = group.wrapping_add(varint::read_signed(body)? as u32);
             height = varint::read(body)?;
             detail = 0;
-            if height > recurrence.max_side() as u64 || !recurrence.knows(group) {
+            if height > recurrence.plan().max_side as u64 || !recurrence.knows(group) {
                 return Err(FOREIGN);
             }
         }
