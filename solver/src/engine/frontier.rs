@@ -79,9 +79,15 @@ pub struct Frontier<'a, B: Boxes> {
 impl<'a, B: Boxes> Frontier<'a, B> {
     /// An empty frontier.
     pub fn new(kind: B, goal: &'a Goal, team: &'a mut dyn Team) -> Self {
-        let queue = BTreeMap::new();
-        let stack = Vec::new();
-        Frontier { kind, goal, team, queue, queued_bytes: 0, ever_queued: 0, stack }
+        Frontier {
+            kind,
+            goal,
+            team,
+            queue: BTreeMap::new(),
+            queued_bytes: 0,
+            ever_queued: 0,
+            stack: Vec::new(),
+        }
     }
 
     /// Does [`Self::search`] on the boxes of a parcel.
@@ -201,7 +207,7 @@ impl<'a, B: Boxes> Frontier<'a, B> {
         for open in self.open().filter(|open| self.may_hold_optimum(open)) {
             held += self.kind.bytes(open);
             if held >= least_bytes {
-                hands = hands + 1;
+                hands += 1;
                 held = 0;
             }
             if hands > parcels {

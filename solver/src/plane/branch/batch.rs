@@ -118,7 +118,8 @@ impl<'a, T: Word> Batch<'a, T> {
             let (i, j) = self.thin.cell(cell);
             let p = Lanes::splat(relaxation.tilt(i));
             let q = Lanes::splat(relaxation.tilt(j));
-            let (x, y) = ([p * u[0], p * u[1]], [q * v[0], q * v[1]]);
+            let x = [p * u[0], p * u[1]];
+            let y = [q * v[0], q * v[1]];
             // A city adds a third of this. Half of it, rounded outwards, is cheaper and no less.
             let city = i64::from(i + j + 1) - relaxation.index_price;
             *reach = [

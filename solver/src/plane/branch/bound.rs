@@ -83,7 +83,8 @@ impl<T: Word> Batch<'_, T> {
                 + weight
                 + weight
                 + Lanes::splat(city * (i64::from(i + j + 1) - relaxation.index_price));
-            let (x, y) = ([shared + p * u[0], shared + p * u[1]], [q * v[0], q * v[1]]);
+            let x = [shared + p * u[0], shared + p * u[1]];
+            let y = [q * v[0], q * v[1]];
             savings = [
                 savings[0] + status.saving(x[0] + y[0]).1,
                 savings[1] + status.saving(x[0] + y[1]).1,

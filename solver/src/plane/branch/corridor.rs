@@ -113,9 +113,11 @@ impl Corridor {
         }
         self.rows.potentials(n, counts[1], region.negative[1], b);
         // True potentials ascend. With bounds that ascend too, each column has one boundary.
-        let (mut lo, mut hi) = (i64::MIN, i64::MAX);
+        let mut lo = i64::MIN;
+        let mut hi = i64::MAX;
         for (j, back) in (0..b.len()).zip((0..b.len()).rev()) {
-            (lo, hi) = (lo.max(b[j].lo), hi.min(b[back].hi));
+            lo = lo.max(b[j].lo);
+            hi = hi.min(b[back].hi);
             b[j].lo = lo;
             b[back].hi = hi;
         }

@@ -64,7 +64,8 @@ impl<T: Word> Batch<'_, T> {
                 self.regions[lane].map_or(0, |region| pick(region.negative[index]))
             })
         };
-        let (lo, hi) = (end(|side| side.lo), end(|side| side.hi));
+        let lo = end(|side| side.lo);
+        let hi = end(|side| side.hi);
         let even = Lanes::splat(self.n - axis.inside[0]);
         let odd = Lanes::splat(axis.inside[1]);
         [[(even - hi).cast(), (even - lo).cast()], [(lo - odd).cast(), (hi - odd).cast()]]

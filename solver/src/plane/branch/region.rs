@@ -59,7 +59,8 @@ impl Region {
     /// Keeps what agrees with X₁ ≥ Y₁. Says whether anything is left.
     pub(super) fn fit_order(&mut self) -> bool {
         let [x, y] = &mut self.negative;
-        (x.lo, y.hi) = (x.lo.max(y.lo), y.hi.min(x.hi));
+        x.lo = x.lo.max(y.lo);
+        y.hi = y.hi.min(x.hi);
         !self.is_empty()
     }
 
@@ -84,7 +85,8 @@ impl Region {
     }
 
     pub(super) fn halves(&self, side: usize) -> [Region; 2] {
-        let (mut low, mut high) = (self.sides(), self.sides());
+        let mut low = self.sides();
+        let mut high = self.sides();
         low[side].hi = low[side].middle();
         high[side].lo = low[side].hi + 1;
         [low, high].map(Region::from_sides)

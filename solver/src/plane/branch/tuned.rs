@@ -37,10 +37,13 @@ pub(super) struct Tuned {
 
 impl Tuned {
     pub(super) fn new(branch: Branch, n: i64) -> Tuned {
-        let short = Default::default();
-        let long = Default::default();
-        let indexes = Default::default();
-        Tuned { branch, n, short, long, indexes }
+        Tuned {
+            branch,
+            n,
+            short: Buffers::default(),
+            long: Buffers::default(),
+            indexes: Default::default(),
+        }
     }
 
     /// The children that need more searching, each at the index of its region. Empty lanes at the

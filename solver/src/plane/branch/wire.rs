@@ -91,7 +91,8 @@ pub(super) type Reader<'a> = kit::Reader<'a, Extent>;
 impl Reader<'_> {
     pub(super) fn cost(&mut self) -> Result<i128, Error> {
         let most = 1 << (COST_BITS - 64);
-        let (high, low) = (self.int(-most..=most)?, self.int(i64::MIN..=i64::MAX)?);
+        let high = self.int(-most..=most)?;
+        let low = self.int(i64::MIN..=i64::MAX)?;
         Ok(i128::from(high) << 64 | i128::from(low as u64))
     }
 

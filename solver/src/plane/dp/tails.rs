@@ -32,7 +32,8 @@ pub(super) struct Tails {
 
 impl Tails {
     pub(super) fn new(n: u64, allowances: [Option<Allowance>; 2], pacing: Pacing) -> Tails {
-        let (n, max_side) = (n as i64, i64::from(max_side(n)));
+        let max_side = i64::from(max_side(n));
+        let n = n as i64;
         let mut starts = Vec::new();
         for table in allowances.iter().flatten() {
             let group = (table.moves.objective as u32) << OBJECTIVE_BIT | n as u32;

@@ -41,10 +41,16 @@ impl<'a, R: Recurrence> Batch<'a, R> {
         found: &'a mut Leaders,
         host: &'a mut dyn Host,
     ) -> Self {
-        let loose = Default::default();
-        let paused = Default::default();
-        let buffers = Default::default();
-        Batch { recurrence, columns, found, host, trail: Trail::new(), loose, paused, buffers }
+        Batch {
+            recurrence,
+            columns,
+            found,
+            host,
+            trail: Trail::new(),
+            loose: Vec::new(),
+            paused: Vec::new(),
+            buffers: Buffers::default(),
+        }
     }
 
     pub(super) fn take_starts(&mut self) {

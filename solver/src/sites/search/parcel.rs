@@ -74,24 +74,31 @@ fn read_node<N: Number, const D: usize>(
     input: &mut Reader,
 ) -> Result<Node<N, D>, Error> {
     let mut number = || read_number(input, N::HUGE);
-    let (bound, rank, level) = (number()?, number()?, [number()?, number()?]);
+    let bound = number()?;
+    let rank = number()?;
+    let level = [number()?, number()?];
     let first_inside = input.natural(u32::MAX)? as u32;
     let mut node = Node { bound, rank, level, first_inside, ..Node::empty() };
     for (axis, [mut next, last]) in sites.ends.into_iter().enumerate().take(D) {
         let mut wanted = n;
         for _ in 0..input.natural(u32::MAX)? {
             let at = next + input.natural(last - next)?;
-            let (inside, lo) = (input.natural(wanted)? as i32, input.natural(n)? as i32);
+            let inside = input.natural(wanted)? as i32;
+            let lo = input.natural(n)? as i32;
             let hi = lo + input.natural(n - lo)? as i32;
             node.lines.push(Line { at, inside, undecided: 0, lo, hi });
-            (next, wanted) = (at + 1, wanted - inside);
+            next = at + 1;
+            wanted -= inside;
         }
         if axis > 0 && wanted != node.wanted {
             return Err(DAMAGED);
         }
-        (node.ends[axis], node.wanted) = (node.lines.len(), wanted);
+        node.ends[axis] = node.lines.len();
+        node.wanted = wanted;
     }
-    let (points, axes, mut next) = (sites.points(), node.axes(), 0);
+    let points = sites.points();
+    let axes = node.axes();
+    let mut next = 0;
     for _ in 0..input.natural(u32::MAX)? {
         let site = next + input.natural(points.len() as i64 - 1 - next)?;
         let mut cell = Cell { site: site as u32, lines: [0; D] };

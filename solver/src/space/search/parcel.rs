@@ -52,7 +52,8 @@ fn write_node(node: &Node, out: &mut Vec<u8>) {
     let mut next = 0;
     let runs = node.cells.chunk_by(|a, b| number(a) + 1 == number(b));
     for run in runs.flat_map(|run| run.chunks(LONGEST_RUN as usize)) {
-        let (first, length) = (number(&run[0]), run.len() as u64);
+        let first = number(&run[0]);
+        let length = run.len() as u64;
         varint::write(out, (first - next) * LONGEST_RUN + length - 1);
         next = first + length;
     }
@@ -63,7 +64,8 @@ fn read_node(frame: Frame, input: &mut Reader) -> Result<Node, Error> {
     let rank = input.int(-MOST_COST..=MOST_COST)?;
     let level = read_interval(input, frame.levels())?;
     let mut node = Node { bound, rank, level, ..Node::default() };
-    let (points, mut inside) = (Interval { lo: 0, hi: frame.n }, [0; 3]);
+    let points = Interval::new(0, frame.n);
+    let mut inside = [0; 3];
     for (axis, inside) in inside.iter_mut().enumerate() {
         node.lengths[axis] = input.int(2..=frame.lines() as i64)? as usize;
         for _ in 0..node.lengths[axis] {
@@ -82,7 +84,8 @@ fn read_node(frame: Frame, input: &mut Reader) -> Result<Node, Error> {
     let mut next = 0;
     while node.cells.len() < cells {
         let run = input.word()?;
-        let (first, length) = (next + run / LONGEST_RUN, run % LONGEST_RUN + 1);
+        let first = next + run / LONGEST_RUN;
+        let length = run % LONGEST_RUN + 1;
         next = first + length;
         if next > x * y * z || node.cells.len() + length as usize > cells {
             return Err(DAMAGED);
