@@ -1,4 +1,11 @@
 //! Good towns without proof.
+//!
+//! A cell's *potential* is its total distance to the town's points, less a constant. An optimal town
+//! holds the n cells of least potential. So to improve a town, take the n cells of least potential
+//! under it, and repeat: that is [`Settling`]. It starts from a [`disc`]. [`Greedy`] instead adds one
+//! cheapest point at a time.
+//!
+//! The exact methods use a settled town only for its cost, which no optimum exceeds.
 
 use crate::plane::shape::coordinate;
 use crate::{Error, Shape};
@@ -57,6 +64,9 @@ fn lines_for(n: u64) -> usize {
 
 /// The `n` cells with the least `columns[i] + rows[j]`, and the largest such sum. Both lists
 /// ascend.
+///
+/// Counting the cells within a level takes one walk along the outline. So it closes in on n from
+/// both sides, and lists only the few cells that are left between the two levels.
 fn level_set(n: u64, [columns, rows]: &[Vec<i64>; 2]) -> Result<(Shape, i64), Error> {
     let cut_at = |level: i64| {
         let mut height = rows.len();
@@ -96,6 +106,7 @@ fn level_set(n: u64, [columns, rows]: &[Vec<i64>; 2]) -> Result<(Shape, i64), Er
     Ok((Shape::from_counts(below.heights)?, level))
 }
 
+/// The cells whose sum is at most `level`.
 struct Cut {
     level: i64,
     count: i64,

@@ -1,3 +1,5 @@
+//! The answer for one size: its least cost, and all the shapes that tie for it.
+
 use std::collections::BTreeSet;
 
 use crate::{Objective, Shape};

@@ -1,7 +1,9 @@
 //! Shapes packed to about two bits a column.
 //!
-//! An outline is the first height as a varint, then one bit for each step along the edge, lowest
-//! bit first: 0 steps down a row and 1 places a column. The last set bit is its end.
+//! Heights descend, so a shape's edge is a staircase, and each step along it goes down or across.
+//! An *outline* is the first height as a varint, then one bit for each step, lowest bit first: 0 steps
+//! down a row and 1 places a column. The last set bit is its end. So [3, 1, 1] is the height 3, and
+//! then the steps 1, 0, 0, 1, 1.
 
 use crate::engine::varint;
 use crate::{Error, Shape};

@@ -1,5 +1,9 @@
 //! The published dynamic program, with no pruning but the bound on the sides.
 //!
+//! It builds a town column by column, from the centre outwards, and closes rows as the columns get
+//! shorter (`sweep/`). To price a new column it needs that column's distance to all points so far.
+//! A few sums over those points give it, so partial towns with equal sums are one state.
+//!
 //! The open rows form a rectangle. The paper describes the points above it by their number and
 //! their distance sums to the two upper corners, and the points below likewise. Those six numbers
 //! are held here in an equivalent form that keeps lists sorted (docs/methods.md): the number and
@@ -18,7 +22,9 @@ use crate::{Error, Objective};
 
 /// With sides of at most 27, the fields below hold every value up to this size.
 const MAX_SIZE: u64 = 120;
+/// Added to an x-sum, so that its field is never negative.
 const X_SUM_ZERO: i64 = 1 << 11;
+// Where the fields of a detail begin. The x-sum of the upper points is the lowest.
 const LOWER_DEPTH: u32 = 12;
 const UPPER_DEPTH: u32 = 23;
 const UPPER_COUNT: u32 = 34;
@@ -141,6 +147,7 @@ impl Group {
     }
 }
 
+/// The paper's recurrence, for one goal.
 struct CornerSums {
     goal: Goal,
     plan: Plan,

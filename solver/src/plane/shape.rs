@@ -1,4 +1,11 @@
 //! Towns as integer partitions, and their costs.
+//!
+//! A town with centred lines is fixed by its column heights, in descending order. The plus of five
+//! points is [3, 1, 1]: three in the middle column, and one on each side. Its row widths are the
+//! *conjugate* partition, which is also the shape with x and y exchanged. Of those two, the
+//! lexicographically larger is *canonical*, and stands for all rotations and reflections.
+//!
+//! A cost is summed over the gaps between lines, so it takes O(√n) for a compact town, not O(n²).
 
 use crate::{Error, Objective};
 

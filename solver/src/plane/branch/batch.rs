@@ -1,5 +1,9 @@
 //! A *batch*: up to eight children of one thin box, one in each vector lane.
 //!
+//! The children start from the same list of undecided cells, and differ only in their regions or in a
+//! few forced cells. So one walk over the list narrows them all. Each cell has a [`Status`], which
+//! says for each lane whether it is in, out or still undecided.
+//!
 //! This file holds their state. `pass.rs` narrows them, `bound.rs` bounds them, and `children.rs`
 //! turns the survivors into boxes of their own.
 

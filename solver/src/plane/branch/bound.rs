@@ -1,9 +1,12 @@
-//! The chord bound of each box in a batch.
+//! The chord bound: a lower bound on the cost of each box in a batch.
 //!
-//! Each X(n − X) lies above its chord, which makes the cost linear in the cells: a constant plus
-//! the weights of the `missing` cells taken. For any price p, that sum is at least
-//! p·missing + Σ (weight − p) over the sure cells and the possible cells cheaper than p. So the
-//! price needs no proof, and a good one is found in a few sweeps, with no selection.
+//! A gap costs X(n − X), where X is its tail. That is concave, so on the interval known for X it lies
+//! above its chord. With chords in their place, the cost is linear in the cells: a constant, plus a
+//! *weight* for each undecided cell that is taken. A town takes exactly `missing` of them.
+//!
+//! The cheapest choice would need a selection in each lane. A *price* p avoids that: the sum is at
+//! least p·missing + Σ (weight − p), over the sure cells and the possible cells cheaper than p. This
+//! holds for any p, so the price needs no proof, and a few sweeps find a good one.
 
 use super::batch::{Batch, Status};
 use super::relaxation::{Relaxation, imbalances};

@@ -1,4 +1,8 @@
 //! Turns the lanes of a batch back into thin corridors of their own.
+//!
+//! A child's list keeps only the cells that its lane left undecided. Those that went out are
+//! forgotten. Those that went in move into the sums: they add to the cost, and their pull lowers the
+//! bases of the rest. So lists shrink as the search goes deeper, and passes get faster.
 
 use super::batch::{Batch, sized};
 use super::chains::depth;
@@ -27,6 +31,8 @@ impl<T: Word> Batch<'_, T> {
                 fixed.zip(self.statuses[cells.clone()].iter().zip(&mut self.weights[cells]))
             {
                 let pull = walk.step(depth(line, anchor), status.inner) + *weight;
+                // A pair of sure cells pulls both ways, so the cost takes each pull once and a
+                // base takes it twice.
                 let halfway = Lanes::splat(base) - pull;
                 added = added + (halfway & status.inner.cast()).cast();
                 *weight = halfway - pull;
@@ -47,6 +53,8 @@ impl<T: Word> Batch<'_, T> {
         let cells = self.statuses.len();
         let counts = self.taken(lane);
         let [open, sure, slots] = scratch.each_mut().map(|buffer| sized(buffer, cells + 1));
+        // Each cell is written to both lists, and kept only where the count moves on. That needs
+        // no branch, but one spare entry.
         let mut opens = 0;
         let mut sures = 0;
         for (cell, status) in self.statuses.iter().enumerate() {
@@ -58,6 +66,7 @@ impl<T: Word> Batch<'_, T> {
         let open = &open[..opens];
         let sure = &sure[..sures];
 
+        // A cell's new row slot is the number of open cells before its old one.
         slots.fill(0);
         for &cell in open {
             slots[parent.row_slots[cell as usize] as usize] = 1;

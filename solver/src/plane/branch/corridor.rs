@@ -1,4 +1,15 @@
-//! The plain narrowing pass, in O(√n): the reference, and the pass for wide corridors.
+//! A wide corridor, and the plain pass that narrows it in O(√n).
+//!
+//! A *corridor* is two partitions, *inner* within *outer*, that enclose every optimal shape of a box.
+//! A cell between them is *undecided*. One pass goes round this circle:
+//!
+//! 1. The corridor bounds how many points each side has, which tightens X₁ and Y₁.
+//! 2. Those and the corridor bound each tail.
+//! 3. Sums of tails bound each line's potential.
+//! 4. A cell whose potential is surely above θ is out. One that is surely at most θ is in.
+//!
+//! Each step is true of every optimal shape in the box, so a contradiction shows that there is none.
+//! docs/branch.md works through an example. The tuned pass is tested against this one.
 
 use super::region::Region;
 use crate::kit::Interval;
@@ -45,7 +56,7 @@ impl Lines {
         out: &mut Vec<Interval>,
     ) {
         // A tail is the sum of the lines from k outwards, and also its side's count less the lines
-        // before k. The sides take turns.
+        // before k. The sides take turns. Each carries those two forms, and its last potential.
         let mut this = (counts[0], negative.taken_from(n), Interval::default());
         let mut other = (counts[1], negative, Interval::default());
         out.clear();

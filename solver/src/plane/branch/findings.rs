@@ -1,4 +1,8 @@
 //! What one stage hands on to the next.
+//!
+//! Stage 0 hands on slices and samples, and stage 1 the root and the rectangles that it could not rule
+//! out. They come from many tasks, in any order. So slices are joined by their hull, samples by their
+//! sum, and rectangles are sorted: the next stage starts the same whatever the order was.
 
 use super::corridor::Corridor;
 use super::rectangle::Rectangle;

@@ -1,12 +1,17 @@
 //! Branch and bound over three integers.
 //!
 //! Give column i the *potential* aᵢ, its total horizontal distance to the town less that of column
-//! 0, and row j likewise bⱼ. An optimal town or city is a level set: it holds cell (i, j) exactly
-//! when aᵢ + bⱼ ≤ θ. A *box* bounds θ, and the counts X₁ and Y₁ of points left of and below the
-//! centre. Its *corridor* says which cells are surely in, surely out, or undecided. The box bounds
-//! the potentials, which decides cells, which bounds the potentials more tightly: that is
-//! *narrowing*. The search cuts boxes, and discards one only if it is contradictory or its lower
-//! bound *exceeds* the cost of a real town.
+//! 0, and row j likewise bⱼ. In an optimal town or city every point has a lower aᵢ + bⱼ than every
+//! free cell, or moving it there would pay. So the shape is a *level set*: for some *level* θ, it
+//! holds cell (i, j) exactly when aᵢ + bⱼ ≤ θ.
+//!
+//! The potentials depend on the town, but three integers nearly fix them: θ, and the counts X₁ and
+//! Y₁ of points left of and below the centre. A *box* gives an interval to each. Its *corridor* says
+//! which cells are surely in, surely out, or undecided. The box bounds the potentials, which decides
+//! cells, which bounds the potentials more tightly: that is *narrowing*.
+//!
+//! The search cuts boxes until no cell is undecided. It discards one only if it is contradictory,
+//! or if its lower bound *exceeds* the cost of a real town. So every tie is kept.
 //!
 //! It has three stages, and any number of tasks can share each:
 //!

@@ -1,4 +1,8 @@
 //! One box of stages 1 and 2, and where to cut it. Rust has taken the name `Box`.
+//!
+//! A box is a region, with all that is known of it: a corridor, and lower bounds on the cost. What
+//! is true of a box is true of its parts, so children start from their parent's knowledge. Halving
+//! helps most on the side that leaves the potentials most uncertain. The choice changes only the time.
 
 use std::rc::Rc;
 

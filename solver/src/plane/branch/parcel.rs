@@ -1,5 +1,7 @@
 //! Open boxes as bytes.
 //!
+//! A task packs boxes into a *parcel* to give them to another task, or to save them against a crash.
+//!
 //! A box travels as it is, so its receiver narrows nothing again. First come the wide corridors
 //! and the histories, each once however many boxes share it, and then the boxes.
 

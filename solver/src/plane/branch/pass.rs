@@ -1,8 +1,12 @@
-//! The tuned narrowing pass.
+//! The tuned narrowing pass: the plain pass of `corridor.rs`, on the undecided cells alone.
 //!
-//! It is the plain pass, restricted to the undecided cells. Between two of them in one chain the
-//! undecided part z of a tail is constant, so a potential is its base less twice the *pull*
-//! Σ gap · z, with one term for each cell.
+//! A cell's potential is its *base*, which the decided cells fix, less twice the *pull* of the
+//! undecided cells that turn out to be in (`chains.rs`). Let z count those in a tail. Between two
+//! listed cells of one chain z is constant, so the pull is Σ gap · z, with one term for each cell.
+//!
+//! Bounds on z thus give a least and a most pull. A cell is in if even the least brings its potential
+//! within the level, and out if even the most does not. The pass walks the rows first and notes
+//! their pulls. Then it walks the columns, adds theirs, and decides each cell.
 
 use super::batch::{Batch, Status};
 use super::chains::{CHAINS, depth};
@@ -113,6 +117,7 @@ impl<T: Word> Batch<'_, T> {
             }
         }
 
+        // A lane in which some cell is both in and out holds no optimal town.
         let mut conflicts = Mask::default();
         for (chain, range) in columns.chains().into_iter().enumerate().take(used) {
             let mut walk = Walk::<T>::new(self.totals[0][chain], needs[0][chain % 2]);
@@ -137,6 +142,7 @@ impl<T: Word> Batch<'_, T> {
             self.totals[0][chain] = total;
         }
 
+        // Cells were decided in the order of columns, so the rows must be counted anew.
         for (chain, slots) in rows.chains().into_iter().enumerate().take(used) {
             let mut total = Status::default();
             for &cell in &self.row_cells[slots] {

@@ -1,4 +1,7 @@
-//! Boxes of the three integers that `branch` searches.
+//! The intervals that a box gives to the three integers X₁, Y₁ and θ.
+//!
+//! The search starts from a *region* that holds every optimal town, and halves its sides. Transposing
+//! a town exchanges X₁ and Y₁ and keeps its cost, so only X₁ ≥ Y₁ is searched.
 
 use crate::kit::Interval;
 use crate::plane::shape::max_side;

@@ -1,5 +1,8 @@
 //! A lower bound for a whole rectangle of (X₁, Y₁), whatever θ is.
 //!
+//! The exact search must halve three integers. This bound needs only two, so it rules out most
+//! values of X₁ and Y₁ cheaply. It gets there by solving an easier problem, a *relaxation*.
+//!
 //! Given X₁, a tail near the centre is its side's count less the cells *inside* its gap. Write
 //! the cost that way between the anchors, drop the demand that each side has its count, and charge
 //! a price for each cell by which it is off. The result G agrees with the cost on real towns, so

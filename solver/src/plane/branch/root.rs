@@ -1,6 +1,10 @@
 //! Stage 0: the slices of θ that make the root, and the sample towns.
 //!
-//! θ alone is halved and narrowed until what is left of it moves the outline by about a cell.
+//! The first box allows any θ, which decides hardly a cell. But most values of θ contradict
+//! themselves, as their level sets have far more or far fewer than n cells. A *slice* is the first
+//! box with a shorter interval of θ. Slices are halved and narrowed until what is left of θ moves
+//! the outline by about a cell.
+//!
 //! The slices that survive are handed on, and their hull is the *root*, where both later stages
 //! start. The sample towns need nothing of this, so they settle meanwhile.
 

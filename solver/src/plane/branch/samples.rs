@@ -1,5 +1,8 @@
 //! Sample towns: a first cost to prune by, and the prices of the relaxation.
 //!
+//! The relaxation is strongest when its prices match the potentials of an optimal town. None is known
+//! yet, so a few discs are left to settle, and the prices are read from their potentials.
+//!
 //! Nothing here decides anything exact. Poor samples only make the search slower.
 
 use super::relaxation::Relaxation;

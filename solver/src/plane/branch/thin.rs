@@ -1,4 +1,11 @@
 //! A thin corridor, held as a list of its undecided cells.
+//!
+//! Deep in the search almost every cell is decided, and a pass over all lines would mostly repeat
+//! itself. So once few cells are undecided, a corridor becomes *thin*. The cells that are in are
+//! summed once: into their cost, and into a *base* potential for each undecided cell. From then on,
+//! a pass takes time only for the undecided cells.
+//!
+//! A potential has a part from each axis, so those cells are listed twice, by column and by row.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -104,6 +111,7 @@ impl ThinCorridor {
             potentials
         });
 
+        // Each row's cells stand together in `rows.lines`, and take those slots in turn.
         let mut next_slot = vec![0; b.len()];
         for (slot, &j) in rows.lines.iter().enumerate().rev() {
             next_slot[j as usize] = slot as u32;

@@ -1,4 +1,8 @@
 //! The best costs so far, and the two ways in which the search finds a town.
+//!
+//! Only the cost of a real town may discard a box, so the sooner a good one is known, the less is
+//! searched. Stage 1 guesses towns near its most promising rectangles. Stage 2 reaches every optimal
+//! town as a corridor with no undecided cell. Either is costed afresh from its shape.
 
 use super::node::Node;
 use super::thin::ThinCorridor;

@@ -1,5 +1,10 @@
-//! Divides a thin box: fills a batch with its children, narrows and bounds them, and keeps those
-//! that may hold an optimum.
+//! Divides a thin box into the children that may still hold an optimum.
+//!
+//! The children go into one batch. Tuned passes narrow them until a pass decides little, the chord
+//! bound discards those that cost too much, and the rest become boxes. A child that is discarded
+//! never has a list of its own.
+//!
+//! Lanes of 32 bits take half the work of 64, so they are used whenever the box's numbers fit.
 
 use multiversion::multiversion;
 

@@ -1,4 +1,7 @@
-//! The fields that parcels are made of. Reading checks each against what a search of n can hold.
+//! The fields that this search's parcels are made of: costs, regions, lines and corridors.
+//!
+//! Each is a few varints, or an outline. Reading checks it against what a search of n can hold,
+//! because the passes rely on those limits to keep their sums from overflowing.
 
 use super::corridor::Corridor;
 use super::region::Region;

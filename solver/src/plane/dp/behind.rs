@@ -1,5 +1,8 @@
 //! *Behind*: the least cost from the start to (w, c, t), with every move at its best imbalance.
 //!
+//! Without d and e, many states fall together into one *entry* of a table, and no real walk gets
+//! there for less. `bound.rs` reads the same table backwards, for the cost that is still to come.
+//!
 //! Here t = n − s − wc counts the points in closed rows. Placing a column leaves it unchanged, so
 //! one table is updated in place from w to w + 1. Only w ≤ c is computed.
 

@@ -85,7 +85,7 @@ impl Allowance {
         Ok(table)
     }
 
-    /// `None` where no walk within the ceiling passes.
+    /// `None` where no walk within the ceiling passes. For w > c it reads the mirror image.
     #[inline]
     pub(super) fn at(&self, w: i64, c: i64, s: i64) -> Option<i64> {
         let strip = self.band.get(w.min(c) as usize)?.get(w.max(c) as usize)?;

@@ -1,9 +1,16 @@
 //! The dynamic program with five parameters (w, c, s, d, e), for one size.
 //!
-//! With n fixed, a gap's cost depends only on the points beyond it. So a state needs just the
-//! columns placed (w), the rows open (c), the points still to place (s), and how unevenly those
-//! points and the closed rows fall on the two sides (d and e). A state is dropped only when a
-//! lower bound shows that it ends above a real town. docs/methods.md has the proofs.
+//! With n fixed, a gap's cost depends only on how many points lie beyond it. So a town can be paid
+//! for line by line, on a walk along its outline that places columns and closes rows. What is left to
+//! pay depends only on the *state*:
+//!
+//! - w columns are placed, and the c lowest rows are still open.
+//! - s points are still to place, and d says how unevenly they fall on the two sides.
+//! - e says the same of the points in the closed rows.
+//!
+//! Of the walks into one state, only the cheapest go on. A walk is also dropped when a lower bound
+//! shows that it ends above the *ceiling*, the total of a real town. That bound ignores d and e,
+//! which makes it small enough to tabulate first. docs/methods.md has the proofs.
 //!
 //! | File | Its job |
 //! |---|---|

@@ -1,4 +1,11 @@
-//! What the two moves of `dp` cost. A whole walk totals 8·town + 2n², or 24·city + 6n².
+//! What the two moves of `dp` cost.
+//!
+//! Placing a column and closing a row each pay for one line, by the same formula. A line of length λ,
+//! with s points in it and in all later lines, and an *imbalance* d between their two sides, costs
+//! 2s(2n − s) − λ² + 2d(λ − d). For a city that is tripled, and gains 4λ². The last term is never
+//! negative, so leaving it out gives a lower bound.
+//!
+//! The scale keeps every term an integer. A whole walk totals 8·town + 2n², or 24·city + 6n².
 
 use crate::Objective;
 

@@ -1,7 +1,8 @@
 //! The states of `dp`, as the sweep sees them.
 //!
-//! The group is the objective and s. The detail is ±d above ±e. The signs follow the parity of w
-//! and c, which makes a move a shift.
+//! The sweep keeps w and c itself, and wants the rest of a state as a *group* and a *detail*. The
+//! group is the objective and s. The detail is ±d above ±e. A column turns d into c − d, which would
+//! reverse a sorted list. So the signs follow the parity of w and c, and a move only adds to them.
 //!
 //! A key names a *tile*, a small square of d and e. Over a few columns s spreads widely, but d and
 //! e only drift. So walks that will merge mostly start in tiles that are near, and the keys follow
@@ -14,6 +15,7 @@ use crate::plane::sweep::{Move, Pacing, Plan, Position, Rank, Recurrence};
 
 /// The width of ±d and of ±e.
 const FIELD: u32 = 10;
+/// Added to ±d and to ±e, so that their fields are never negative.
 pub(super) const ZERO: i64 = 1 << (FIELD - 1);
 pub(super) const COST_BITS: u32 = Rank::BITS - 2 * FIELD;
 /// In a group it stands above s, and in a key above the tile.

@@ -1,4 +1,8 @@
 //! Lists of walks. A *front* holds lists whose walks have the same number of columns.
+//!
+//! The walks of a list differ only in detail and cost, and are sorted by those. So walks in one state
+//! stand side by side, the cheapest first, and [`merge`] drops the dearer ones as it goes, with no
+//! hash table. A move keeps that order, so [`apply`] is one pass too.
 
 use std::cmp::Reverse;
 use std::hint::select_unpredictable;

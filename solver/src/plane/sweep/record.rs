@@ -1,5 +1,8 @@
 //! Paused walks as bytes.
 //!
+//! Between two layers a walk may go to disk or to another worker. It takes along its state, its cost
+//! and all its moves, so that whoever ends it can build the town.
+//!
 //! A record is a series of walks, list by list. Each is written as its change from the one before:
 //!
 //! | Field | Meaning |
@@ -102,6 +105,7 @@ pub(super) fn read<R: Recurrence>(
         detail = detail.saturating_add(head >> 1);
         cost = cost.wrapping_add(varint::read_signed(body)?);
         let rank = detail << R::COST_BITS | cost as u64;
+        // A walk pauses with an open row, so a height of 0 also shows that no list has begun.
         if height == 0 || (R::detail(rank), R::cost(rank)) != (detail, cost) {
             return Err(FOREIGN);
         }

@@ -1,5 +1,8 @@
 //! The moves that the walks of a batch have made, as a tree.
 //!
+//! A state does not tell which town led to it, so each walk must remember its moves. Copying them
+//! all at every step would be slow, and most of them are the same in many walks.
+//!
 //! A move is one bit: 1 places a column, and 0 closes a row. A walk holds its recent moves itself.
 //! Each time they fill a word, it leaves them behind as a *mark*, which points to the mark before
 //! it. Walks that began alike share their first marks, even if they came in different records.
