@@ -10,6 +10,7 @@ mod pictures;
 mod reading_options;
 mod site_files;
 mod sites;
+mod snapshots;
 mod soak;
 mod solve;
 mod space;

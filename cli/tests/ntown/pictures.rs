@@ -45,19 +45,7 @@ fn check_reads_back_whatever_ntown_exports() {
 }
 
 #[test]
-fn draw_marks_where_the_city_leaves_the_town() {
-    assert_eq!(
-        ntown("draw 5 --axes").success().matches("██").count(),
-        5 * ntown("draw 5").success().matches("n = 5").count()
-    );
-    let text = ntown("draw 72 --objective both").success();
-    let panels: Vec<&str> =
-        text.split("\n\n").filter(|panel| panel.starts_with("n = 72")).collect();
-    assert!(panels.len() == 3 && panels[0].contains("town cost 14193") && !panels[0].contains('▒'));
-    for city in &panels[1..] {
-        assert!(city.contains("city cost 14388") && city.contains('▒'));
-        assert_eq!(city.matches('▒').count(), city.matches('·').count());
-    }
+fn draw_refuses_what_it_cannot_show() {
     ntown("draw 5 --continuous").fails(2, "needs SVG");
     ntown("draw 5 --output town.png").fails(2, "cannot write .png");
     ntown("draw 1..1e6").fails(2, "at most 2000 sizes");
