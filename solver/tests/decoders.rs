@@ -62,7 +62,7 @@ proptest! {
         let mut layer = 1;
         let mut record = which.get(&expand(0, &[]).unwrap()).clone();
         while layer < real_layer && let next @ [_, ..] = &expand(layer, &[record.clone()]).unwrap()[..] {
-            layer = layer + 1;
+            layer += 1;
             record = which.get(next).clone();
         }
         for (at, byte) in edits {
