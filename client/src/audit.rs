@@ -236,11 +236,11 @@ mod tests {
     fn a_missing_tie_fails_and_shows_both_answers() {
         let (mut audit, truth) = audit_and_truth(grid(2), 3);
         let mut row = truth.clone();
-        row.solutions.pop();
+        row.solutions.retain(|bytes| ntown_solver::engine::unpack(bytes).unwrap().columns() == [3]);
         audit.recount(row).unwrap();
         audit.compare(&truth).unwrap();
         let message = audit.report(None).unwrap_err().to_string();
-        assert!(message.contains("branch: cost_x3 12, 1 shape(s) ["), "{message}");
+        assert!(message.contains("branch: cost_x3 12, 1 shape(s) [3]"), "{message}");
         assert!(message.contains("dp: cost_x3 12, 2 shape(s) [2, 1] [3]"), "{message}");
     }
 
@@ -268,7 +268,16 @@ mod tests {
         assert_eq!(fault([0, 1], 1).unwrap(), None);
         assert!(fault([0, 1], 2).unwrap().unwrap().contains("recounted: 2 points, cost_x3 3"));
         assert!(fault([0, 2], 2).unwrap().unwrap().contains("not its own level set"));
-        assert!(fault([4, 5], 1).is_err());
+        for xs in [[4, 5], [1, 1]] {
+            let message = pb::Optimum { sites: xs.map(site).into(), ..truth.empty_message() };
+            let refusal =
+                Row::from_messages(&*audit.spec.instance, vec![message], Detail::Solutions)
+                    .unwrap_err();
+            assert!(
+                refusal.to_string().contains("size 2 is not valid. Do not use this run"),
+                "{xs:?}"
+            );
+        }
     }
 
     #[test]

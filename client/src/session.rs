@@ -1,4 +1,4 @@
-//! One interface to the two places where a run can be. Only this file asks which it is.
+//! One interface to the two places where a run can be.
 
 use std::time::Duration;
 

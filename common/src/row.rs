@@ -20,7 +20,7 @@ pub struct Row {
     pub cost_x3: u128,
     /// `None` where the optimal solutions are not counted.
     pub shape_count: Option<u64>,
-    /// In ascending order, as bytes that only the problem reads. Empty at [`Detail::Costs`].
+    /// In ascending order, as bytes that only the problem reads. At [`Detail::Costs`] they may be left out.
     pub solutions: Vec<Vec<u8>>,
     /// If this is only the best so far, a proven lower bound on the tripled optimum.
     pub unproven: Option<u128>,
@@ -76,7 +76,9 @@ impl Row {
         let shape_count = Some(last.shape_count).filter(|&count| count > 0);
         let mut solutions = Vec::new();
         if detail == Detail::Solutions {
-            solutions = instance.solutions_in(messages)?;
+            let invalid =
+                || format!("the {objective} of size {n} is not valid. Do not use this run");
+            solutions = instance.solutions_in(messages).with_context(invalid)?;
             solutions.sort();
             let is_whole = shape_count.is_none_or(|count| count == solutions.len() as u64);
             ensure!(is_whole, "a result came with too few shapes");

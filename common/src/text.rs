@@ -66,8 +66,8 @@ pub fn bytes(count: u64) -> String {
 fn scaled(mut number: f64, step: f64, units: [&str; 5]) -> String {
     let mut unit = 0;
     while number >= step && unit + 1 < units.len() {
-        number = number / step;
-        unit = unit + 1;
+        number /= step;
+        unit += 1;
     }
     format!("{number:.*}{}", usize::from(unit > 0 && number < 100.0), units[unit])
 }

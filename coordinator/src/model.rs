@@ -35,7 +35,7 @@ pub struct RunHeader {
     /// Opening a store moves them to a file.
     #[prost(bytes = "bytes", tag = "5")]
     pub sites_of_format_3: Bytes,
-    /// Stores before format 4 lack it. [`crate::layout::load`] fills it in.
+    /// Older headers lack it, also some of format 4. [`crate::layout::load`] fills it in.
     #[prost(enumeration = "Purpose", optional, tag = "6")]
     pub purpose: Option<i32>,
 }

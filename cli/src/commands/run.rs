@@ -117,7 +117,10 @@ pub struct Watch {
 impl Watch {
     pub async fn run(self, context: &Context) -> Result<()> {
         let (cluster, mut run) = self.target.open(context).await?;
-        let problem = context.registry.catalog.spec_of(&run)?.problem;
+        // The run of a newer coordinator can be followed without being understood.
+        let catalog = &context.registry.catalog;
+        let own = catalog.problem(&run.spec.clone().unwrap_or_default());
+        let problem = own.or_else(|_| catalog.problem(&pb::RunSpec::default()))?;
         let mut progress = Progress::at_once(problem, self.quiet);
         Session::from(cluster).watch(&mut run, &mut move |run| progress.show(run)).await?;
         let run = finished(run)?;

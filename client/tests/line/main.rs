@@ -77,8 +77,9 @@ async fn a_new_problem_runs_on_a_cluster_and_prints_its_results() -> Result<()> 
     let lines: Vec<&str> = printed.lines().collect();
     assert_eq!(lines[0], "n,objective,cost,cost_x3,shapes,points");
     assert_eq!(lines[4], "4,town,10,30,1,\"[0, 1, 2, 3]\"");
-    for n in 1..=12 {
-        assert!(lines[n].starts_with(&format!("{n},town,{},", (n * n * n - n) / 6)), "{printed}");
+    assert_eq!(lines.len(), 13);
+    for (n, line) in lines.iter().enumerate().skip(1) {
+        assert!(line.starts_with(&format!("{n},town,{},", (n * n * n - n) / 6)), "{printed}");
     }
     assert!(workers(&dialer, catalog).await?.iter().all(|worker| worker.tasks_done > 0));
     Ok(())

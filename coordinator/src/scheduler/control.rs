@@ -16,14 +16,14 @@ use crate::model::{Change, PartKey, RunHeader, RunId, RunStatus, Standing};
 
 /// What a valid submission comes to.
 enum Submission {
-    New(RunSpec),
+    New(Box<RunSpec>),
     Repeated(RunId),
 }
 
 impl Scheduler {
     pub(super) fn submit(&mut self, mut header: RunHeader) -> Result<Outcome, Broken> {
         let spec = match self.check_submission(&header) {
-            Ok(Submission::New(spec)) => spec,
+            Ok(Submission::New(spec)) => *spec,
             Ok(Submission::Repeated(id)) => return Ok(Outcome::Run(id)),
             Err(refusal) => return Ok(Outcome::Refused(refusal)),
         };
@@ -57,7 +57,7 @@ impl Scheduler {
             Some((id, _)) => {
                 Err(Refusal::Invalid(format!("run {id} has this request id and another spec")))
             }
-            None => self.check_room().map(|()| Submission::New(spec)),
+            None => self.check_room().map(|()| Submission::New(Box::new(spec))),
         }
     }
 

@@ -63,7 +63,7 @@ impl Sweep {
         let output_packs = packs_of(&self.output).chain([self.pack]).collect();
         self.layer = Layer::new(std::mem::take(&mut self.output), &[], effort);
         self.finished.clear();
-        self.index = self.index + 1;
+        self.index += 1;
         self.pack = pack;
         self.threads = None;
         std::mem::replace(&mut self.input_packs, output_packs)

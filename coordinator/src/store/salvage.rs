@@ -133,7 +133,7 @@ fn rebuild(
     for (key, value) in remains.under(&layout::results_keys(id, 0).0) {
         let window = layout::results_window(key).ok().filter(|window| window.first > reached);
         if let Some(window) = window.filter(|&window| answers(spec, window, value)) {
-            settled = settled + spec.sizes.count_within(window);
+            settled += spec.sizes.count_within(window);
             reached = window.last;
             writes.push(Write { key: key.to_vec(), value: Some(value.to_vec()) });
         }

@@ -199,7 +199,7 @@ impl Thread {
             ledger().tidy()?;
         }
         self.publisher.send_modify(|durable| {
-            durable.groups = durable.groups + groups;
+            durable.groups += groups;
             durable.delay = None;
             for change in changes {
                 match change {

@@ -105,8 +105,10 @@ fn z_beside_x_and_y(names: &[String], naming: Naming) -> Vec<usize> {
 
 /// By preference, the columns that could name the sites.
 pub(super) fn name_columns(names: &[String], naming: Naming) -> Vec<usize> {
+    // Like `name` and `Site name`.
+    let plain = called(names, "name", naming);
     let whole = NAME_FIELDS.iter().flat_map(|field| called(names, field, Naming::Keys));
-    // Like `Site name`, but also `node_state`, so these come last.
+    // Like `node id`, but also `node_state`, so these come last.
     let within = NAME_FIELDS.iter().flat_map(|field| called(names, field, naming));
     // Like `NodeName` and `site_id`.
     let joined = ["name", "id"].iter().flat_map(|ending| {
@@ -114,7 +116,7 @@ pub(super) fn name_columns(names: &[String], naming: Naming) -> Vec<usize> {
             squeezed(name).strip_suffix(ending).is_some_and(|stem| NAME_FIELDS.contains(&stem))
         })
     });
-    whole.chain(joined).chain(within).collect()
+    plain.into_iter().chain(whole).chain(joined).chain(within).collect()
 }
 
 pub(super) fn is_in_degrees(name: &str) -> bool {
