@@ -7,7 +7,7 @@ use prost::Message;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=ntown");
     let files = protox::compile(
-        ["coordinator", "sites", "work"].map(|name| format!("ntown/v1/{name}.proto")),
+        ["coordinator", "proofs", "sites", "work"].map(|name| format!("ntown/v1/{name}.proto")),
         ["."],
     )?;
     let out = PathBuf::from(std::env::var("OUT_DIR")?);

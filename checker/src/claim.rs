@@ -123,18 +123,11 @@ impl Claim {
         let side = (1..).find(|side: &i64| side.strict_pow(dimensions) > n.0).ok_or("n is too large")?;
         let reach = Int(dimensions.into()) * Int(side / 2);
         let lines = (Int(4) * reach + ONE).0 as usize;
-        // A height has fewer points than there are lines. So a short file cannot claim much memory.
+        // A height has fewer points than there are lines. So memory grows only with the length of the file.
         require(n.wide() <= Int::of(shapes.len()).times(Int::of(lines)), "a listed set does not have n points")?;
         let slices = if dimensions == 3 { lines } else { 1 };
         let gaps = [slices, lines, lines].map(|count| (0..count).map(|k| Int::of(k.min(1))).collect());
-        let mut sticks = Vec::new();
-        for i in 0..slices {
-            for j in 0..lines {
-                let tallest = n.0 / (Int::of(i + 1) * Int::of(j + 1)).0;
-                sticks.push(Stick { i, j, from: 0, to: Int::of(lines).0.min(tallest) as usize });
-            }
-        }
-        sticks.retain(|stick| stick.to > 0);
+        let sticks = Vec::new();
         let mut claim = Claim { problem, n, most: cost, listed: BTreeSet::new(), gaps, sticks, max_level: n * reach };
         for shape in shapes.split(';') {
             let counts = claim.counts(&read_shape(shape, slices, lines)?);
@@ -143,6 +136,13 @@ impl Claim {
             claim.check_cost(&counts, cost)?;
             require(claim.listed.insert(identity(counts)), "a shape is listed twice")?;
         }
+        for i in 0..slices {
+            for j in 0..lines {
+                let tallest = n.0 / (Int::of(i + 1) * Int::of(j + 1)).0;
+                claim.sticks.push(Stick { i, j, from: 0, to: Int::of(lines).0.min(tallest) as usize });
+            }
+        }
+        claim.sticks.retain(|stick| stick.to > 0);
         Ok(claim)
     }
 

@@ -11,7 +11,7 @@ const USAGE: &str = "Usage: ntown-check FILE [--part I/N] [--threads N]
 
 Checks a certificate of `ntown certify`, on all cores or on up to 1024 threads. --part checks only share I of N.
 The exit status is 0 only if all that it prints is proved, 1 for a refused file, and 2 for a wrong call.";
-const COSTS: &str = "A cost sums the Manhattan distances of all pairs.";
+const COSTS: &str = "A cost sums the Manhattan distances of all pairs, or for squares integrates them.";
 const ON_GRID: &str = "Congruent shapes count as one. NOT proved: anything about other sizes.";
 const ON_SITES: &str = "The sites are on line 3 of the file. NOT proved: that a set is the only or earliest optimum.";
 
@@ -58,7 +58,7 @@ fn run(Call { path, part, parts, threads }: Call) -> Result<String, Refusal> {
     tree::check(&file, part - 1, parts, threads)?;
     if parts > 1 {
         return Ok(format!(
-            "Part {part} of {parts} has no fault. That proves NOTHING until all parts pass on this file."
+            "Part {part} of {parts} has no fault. That proves NOTHING until all {parts} pass on this file."
         ));
     }
     let proved: String = file.statements.iter().map(|statement| describe(&file, statement)).collect();

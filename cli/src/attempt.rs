@@ -8,7 +8,7 @@ use std::future::pending;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use ntown_client::{Audit, Place, Purpose, Session};
+use ntown_client::{Place, Purpose, Session};
 use ntown_common::pb::{self, RunState};
 use ntown_common::spec::{LoadedSpec, state_name};
 use ntown_common::text::grouped;
@@ -63,14 +63,16 @@ impl Context {
         Ok((session.optima(&attempt.run, spec).await?, attempt))
     }
 
-    /// Completes an audit in `session`, and returns its report.
-    pub async fn confirm(&self, audit: Audit, session: &mut Session) -> Result<String> {
-        let solve = async |session: &mut Session, spec: &LoadedSpec| {
-            let run = session.submit(spec, Purpose::Verification).await?;
+    /// Sees a run to its end that checks or proves another one.
+    pub fn second_solver(&self) -> impl AsyncFnMut(&mut Session, &LoadedSpec) -> Result<pb::Run> {
+        async |session: &mut Session, spec: &LoadedSpec| {
+            // A stored proof may be used again, since the checker judges it each time.
+            let is_proof = spec.to_pb().claims.is_some();
+            let purpose = if is_proof { Purpose::Results } else { Purpose::Verification };
+            let run = session.submit(spec, purpose).await?;
             let attempt = self.wait(session, run, spec, None).await?;
             attempt.end().map(|()| attempt.run)
-        };
-        audit.confirm(session, solve).await
+        }
     }
 
     pub async fn wait(

@@ -20,10 +20,17 @@ use crate::Session;
 const LONG_SECONDS: f64 = 120.0;
 const MAX_SHOWN_FAULTS: usize = 10;
 
+/// A second method that a user can ask for.
+#[derive(Clone, Copy)]
+pub enum By {
+    Method(Method),
+    Certificate,
+}
+
 /// Which sizes are solved again, and how. By default, all that the usual second method takes.
 #[derive(Clone, Copy, Default)]
 pub struct Scope {
-    pub by: Option<Method>,
+    pub by: Option<By>,
     pub up_to: Option<u64>,
     /// How many sizes above `up_to` are drawn at random.
     pub sample: usize,
@@ -32,7 +39,21 @@ pub struct Scope {
 
 impl Scope {
     pub fn second_for(&self, spec: &LoadedSpec) -> Result<Second> {
-        spec.instance.second(spec.method, self.by)
+        let verifiable = spec.instance.verifiable()?;
+        match self.by {
+            None => verifiable.second(spec.method, None),
+            Some(By::Method(method)) => verifiable.second(spec.method, Some(method)),
+            Some(By::Certificate) => {
+                verifiable.premise()?;
+                let every = Second::up_to("certificate", Route::Certificate, u64::MAX);
+                // Where one set stands for all that tie, nothing is claimed of the others.
+                Ok(if spec.problem.is_anytime() {
+                    Second { compares: "that the set has it", ..every }
+                } else {
+                    every
+                })
+            }
+        }
     }
 
     /// Of the settled sizes that the second method takes, those to solve again.
@@ -100,11 +121,11 @@ impl Audit {
             return miscount((0, 0));
         }
         for solution in &row.solutions {
-            let counted = self.spec.instance.recount(row.objective, solution)?;
+            let counted = self.spec.instance.verifiable()?.recount(row.objective, solution)?;
             if counted != (row.n, row.cost_x3) {
                 return miscount(counted);
             }
-            if let Some(flaw) = self.spec.instance.flaw(solution)? {
+            if let Some(flaw) = self.spec.instance.verifiable()?.flaw(solution)? {
                 return Ok(Some(format!("{name} {flaw}\n  reported: {}", self.answer(row)?)));
             }
         }
@@ -112,7 +133,7 @@ impl Audit {
     }
 
     fn answer(&self, row: &Row) -> Result<String> {
-        Ok(format!("cost_x3 {}, {}", row.cost_x3, self.spec.instance.quote(row)?))
+        Ok(format!("cost_x3 {}, {}", row.cost_x3, self.spec.instance.verifiable()?.quote(row)?))
     }
 
     fn compare(&mut self, again: &Row) -> Result<()> {
@@ -131,7 +152,8 @@ impl Audit {
     pub async fn confirm(
         mut self,
         session: &mut Session,
-        solve: impl AsyncFnOnce(&mut Session, &LoadedSpec) -> Result<pb::Run>,
+        threads: u32,
+        mut solve: impl AsyncFnMut(&mut Session, &LoadedSpec) -> Result<pb::Run>,
     ) -> Result<String> {
         if self.rows == 0 {
             bail!("no size is settled yet, so there is nothing to verify");
@@ -150,6 +172,14 @@ impl Audit {
                     solve_up_to(sizes.largest())?.into_all().filter(|it| sizes.contains(it.n))
                 {
                     self.compare(&instance.row(leader)?)?;
+                }
+            }
+            Route::Certificate => {
+                let rows: Vec<&Row> =
+                    self.reachable.values().filter(|row| sizes.contains(row.n)).collect();
+                if self.faults.is_empty() {
+                    let proved = session.prove(&self.spec, &rows, solve).await?;
+                    session.check(proved, threads).await?;
                 }
             }
             Route::Method(method) => {
@@ -174,7 +204,11 @@ impl Audit {
         }
         let first = self.spec.method;
         let Second { name, compares, limit, .. } = &self.second;
-        let mut report = self.spec.instance.checks_made(&grouped(self.rows), &grouped(self.shapes));
+        let mut report = self
+            .spec
+            .instance
+            .verifiable()?
+            .checks_made(&grouped(self.rows), &grouped(self.shapes));
         let twice = confirmed.as_ref().map_or(0, Sizes::count) * self.spec.objectives.len() as u64;
         if let Some(sizes) = confirmed {
             let twice = grouped(twice);

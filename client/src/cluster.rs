@@ -6,7 +6,9 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use ntown_common::attachment::Attachment;
 use ntown_common::catalog::Catalog;
 use ntown_common::connect::{Connection, Dialer, explain, is_transient};
+use ntown_common::pb::proofs_client::ProofsClient;
 use ntown_common::pb::{self, coordinator_client::CoordinatorClient, sites_client::SitesClient};
+use ntown_common::problem::proof::NO_RESULTS;
 use ntown_common::row::{Candidate, Detail, Row};
 use ntown_common::site_list::{
     Arriving, candidates_from_messages, in_messages, positions_in_messages,
@@ -40,7 +42,7 @@ pub struct Submission {
 pub struct Cluster {
     dialer: Dialer,
     pub api: CoordinatorClient<Connection>,
-    sites_api: SitesClient<Connection>,
+    connection: Connection,
     catalog: Catalog,
     pub(crate) notices: Notices,
     /// The spec that was submitted or fetched last, whose attachment need not be fetched again.
@@ -59,8 +61,7 @@ impl Cluster {
                 true => error,
                 false => anyhow!("{error:#}. {ADVICE}"),
             })?;
-        let sites_api = SitesClient::new(connection.clone());
-        let mut api = CoordinatorClient::new(connection);
+        let mut api = CoordinatorClient::new(connection.clone());
         let answer = timeout(FIRST_ANSWER_TIMEOUT, api.get_run(pb::RunRequest { run: 0 })).await;
         match answer.unwrap_or_else(|_| Err(Status::unavailable("no answer came"))) {
             Err(status) if status.code() == Code::Unauthenticated => Err(refusal(status)),
@@ -72,7 +73,7 @@ impl Cluster {
             _ => Ok(Cluster {
                 dialer,
                 api,
-                sites_api,
+                connection,
                 catalog: catalog.clone(),
                 notices,
                 loaded: None,
@@ -133,7 +134,7 @@ impl Cluster {
 
     async fn describe_afresh(&mut self, run: u64) -> Result<pb::Run, Status> {
         let connection = self.dialer.reconnect().await?;
-        self.sites_api = SitesClient::new(connection.clone());
+        self.connection = connection.clone();
         self.api = CoordinatorClient::new(connection);
         match self.api.get_run(pb::RunRequest { run }).await {
             Ok(run) => Ok(run.into_inner()),
@@ -152,18 +153,7 @@ impl Cluster {
             request.request_id = format!("{:032x}", fastrand::u128(..));
         }
         loop {
-            let answer = match spec.attachment() {
-                None => self.api.submit(request.clone()).await,
-                Some(_) => {
-                    let mut request = Some(request.clone());
-                    let pieces = in_messages(spec.instance.clone()).map_while(Result::ok);
-                    let pieces = pieces.map(move |sites| pb::SubmitSitesRequest {
-                        request: request.take(),
-                        sites,
-                    });
-                    self.sites_api.submit(tokio_stream::iter(pieces)).await
-                }
-            };
+            let answer = self.send(spec, request.clone()).await?;
             match answer {
                 // An older coordinator knows no limits, and leaves a repeated run paused.
                 Ok(run) if time_limit.is_some() && run.get_ref().state() == pb::RunState::Paused => {
@@ -171,7 +161,7 @@ impl Cluster {
                     return Ok(resumed.map_err(refusal)?.into_inner());
                 }
                 Ok(run) => return Ok(run.into_inner()),
-                Err(status) if status.code() == Code::Unimplemented => bail!("this coordinator takes no sites: upgrade it"),
+                Err(status) if status.code() == Code::Unimplemented => bail!("this coordinator takes no {}: upgrade it", if spec.to_pb().claims.is_some() { "certificates" } else { "sites" }),
                 // That is what a coordinator says which does not see `extended_spec`.
                 Err(status) if request.spec.is_none() && status.message() == "no size was given" => {
                     bail!("this coordinator solves only towns and cities in the plane: upgrade it")
@@ -183,6 +173,38 @@ impl Cluster {
                 })?,
             }
         }
+    }
+
+    /// Each kind of attachment has a service that carries it.
+    async fn send(
+        &mut self,
+        spec: &LoadedSpec,
+        request: pb::SubmitRequest,
+    ) -> Result<Result<Response<pb::Run>, Status>> {
+        let Some(attachment) = spec.instance.attachment() else {
+            return Ok(self.api.submit(request).await);
+        };
+        let mut request = Some(request);
+        if spec.to_pb().claims.is_some() {
+            let piece = |range| {
+                anyhow::Ok(pb::SubmitClaimsRequest {
+                    request: request.take(),
+                    claims: attachment.read(range)?,
+                })
+            };
+            let pieces: Vec<_> = attachment.pieces().map(piece).collect::<Result<_>>()?;
+            return Ok(ProofsClient::new(self.connection.clone())
+                .submit(tokio_stream::iter(pieces))
+                .await);
+        }
+        let pieces = in_messages(spec.instance.clone()).map_while(Result::ok);
+        let pieces =
+            pieces.map(move |sites| pb::SubmitSitesRequest { request: request.take(), sites });
+        Ok(self.sites_api().submit(tokio_stream::iter(pieces)).await)
+    }
+
+    fn sites_api(&self) -> SitesClient<Connection> {
+        SitesClient::new(self.connection.clone())
     }
 
     /// Describes the run with this id, or the only one with this name.
@@ -216,6 +238,7 @@ impl Cluster {
         if let Some(loaded) = self.loaded.as_ref().filter(|loaded| loaded.has_problem_of(&spec)) {
             return Ok(LoadedSpec { spec, instance: loaded.instance.clone() });
         }
+        ensure!(spec.to_pb().claims.is_none(), NO_RESULTS);
         let attachment = match spec.attachment() {
             Some(_) => Some(self.fetch_attachment(run.id).await?),
             None => None,
@@ -224,7 +247,7 @@ impl Cluster {
     }
 
     async fn fetch_attachment(&mut self, run: u64) -> Result<Attachment> {
-        let call = self.sites_api.list(pb::RunRequest { run }).await;
+        let call = self.sites_api().list(pb::RunRequest { run }).await;
         let mut pieces = call.map_err(refusal)?.into_inner();
         let mut arriving = Arriving::default();
         let mut encoded = Vec::new();
@@ -235,7 +258,7 @@ impl Cluster {
     }
 
     pub(crate) async fn candidates(&mut self, run: u64) -> Result<Vec<Candidate>> {
-        let call = self.sites_api.candidates(pb::RunRequest { run }).await;
+        let call = self.sites_api().candidates(pb::RunRequest { run }).await;
         candidates_from_messages(collect(call).await?)
     }
 
@@ -243,7 +266,7 @@ impl Cluster {
     pub(crate) async fn offer(&mut self, run: u64, solution: &Solution) -> Result<()> {
         let piece = move |positions| pb::OfferRequest { run, positions };
         let pieces = positions_in_messages(&solution.bytes)?.into_iter().map(piece);
-        self.sites_api.offer(tokio_stream::iter(pieces)).await.map(drop).map_err(refusal)
+        self.sites_api().offer(tokio_stream::iter(pieces)).await.map(drop).map_err(refusal)
     }
 
     /// Takes a run off the workers, unless it has just ended.
@@ -311,6 +334,7 @@ impl Cluster {
                 from_n,
                 with_shapes: detail == Detail::Solutions,
                 knows_sites: true,
+                knows_proofs: true,
             });
             match next(&mut messages, request).await {
                 Ok(None) => return Ok(()),

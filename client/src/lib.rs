@@ -9,6 +9,7 @@
 #![doc(hidden)]
 
 mod audit;
+mod certify;
 mod cluster;
 mod direct;
 mod guesses;
@@ -18,7 +19,8 @@ mod rows;
 mod session;
 mod waiting;
 
-pub use audit::{Audit, Scope};
+pub use audit::{Audit, By, Scope};
+pub use certify::Proved;
 pub use cluster::{Cluster, Submission, collect, refusal};
 pub use local::{Local, Machine};
 pub use notices::{Notice, Notices};

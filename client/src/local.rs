@@ -203,6 +203,10 @@ impl Local {
         Ok(self.engine.offer(id, solution).await?)
     }
 
+    pub(crate) async fn delete(&self, id: u64) -> Result<()> {
+        Ok(self.engine.control(id, Action::Delete).await?)
+    }
+
     /// Ends the compute threads, which would otherwise last as long as the process.
     pub(crate) fn dismiss_worker(&mut self) {
         self.worker.take().map(|worker| self.engine.step(Event::Leave(worker)));

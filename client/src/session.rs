@@ -11,7 +11,7 @@ use ntown_solver::engine::Solution;
 use tokio::time::timeout;
 
 use crate::guesses::Guesses;
-use crate::{Cluster, GRACE, Local, Notices, Purpose, Submission};
+use crate::{Cluster, GRACE, Local, Notices, Purpose, Submission, refusal};
 
 pub struct Session {
     pub place: Place,
@@ -42,7 +42,11 @@ impl Session {
         match &mut self.place {
             Place::Local(local) => local.submit(spec, purpose).await,
             Place::Cluster(cluster) => {
-                let run = cluster.submit(spec, Submission::default()).await?;
+                // The same claims give the same run, so a repeated command continues its proof.
+                let digest = spec.to_pb().claims.map(|claims| claims.digest).unwrap_or_default();
+                let request_id = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+                let run =
+                    cluster.submit(spec, Submission { request_id, ..Default::default() }).await?;
                 cluster.notices.progress(format!("submitted run {}: {}", run.id, spec.spec));
                 Ok(run)
             }
@@ -75,6 +79,15 @@ impl Session {
         match &self.place {
             Place::Local(local) => &local.notices,
             Place::Cluster(cluster) => &cluster.notices,
+        }
+    }
+
+    pub(crate) async fn delete(&mut self, run: u64) -> Result<()> {
+        match &mut self.place {
+            Place::Local(local) => local.delete(run).await,
+            Place::Cluster(cluster) => {
+                cluster.api.delete(pb::RunRequest { run }).await.map(drop).map_err(refusal)
+            }
         }
     }
 

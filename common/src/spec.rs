@@ -162,7 +162,8 @@ pub fn mark_of(problem: &dyn Problem) -> pb::RunSpec {
 
 /// The attachment that a spec on the wire names.
 pub fn attachment_of(spec: &pb::RunSpec) -> Option<&Digest> {
-    spec.sites.as_ref().map(|sites| &sites.digest)
+    let of_sites = spec.sites.as_ref().map(|sites| &sites.digest);
+    of_sites.or(spec.claims.as_ref().map(|claims| &claims.digest))
 }
 
 pub fn dimensions_of(spec: &pb::RunSpec) -> u32 {
@@ -178,9 +179,13 @@ pub fn objectives_name(objectives: &[Objective]) -> &'static str {
 pub fn submitted_spec(request: &pb::SubmitRequest) -> Result<pb::RunSpec> {
     match (&request.spec, &request.extended_spec) {
         (Some(_), Some(_)) => bail!("give spec or extended_spec, not both"),
-        (Some(spec), None) if spec.sites.is_some() || ![0, 2].contains(&spec.dimensions) => bail!(
-            "a problem outside the plane goes into extended_spec: in spec, an older coordinator would solve the plane instead"
-        ),
+        (Some(spec), None)
+            if attachment_of(spec).is_some() || ![0, 2].contains(&spec.dimensions) =>
+        {
+            bail!(
+                "a problem outside the plane goes into extended_spec: in spec, an older coordinator would solve the plane instead"
+            )
+        }
         (spec, extended) => Ok(spec.clone().or(extended.clone()).unwrap_or_default()),
     }
 }

@@ -30,6 +30,7 @@ mod method;
 mod objective;
 mod plane;
 mod points;
+mod proof;
 
 #[doc(hidden)]
 pub mod engine;

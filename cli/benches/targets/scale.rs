@@ -2,8 +2,10 @@
 
 use std::io::Write;
 
+use ntown_common::problem::proof::Claims;
 use ntown_common::sizes::{Sizes, parse_span};
 use ntown_common::spec::{LoadedSpec, method_named};
+use ntown_solver::engine::{Unwatched, solve_whole};
 
 use crate::measure::{header, seconds};
 use crate::simulation::Simulation;
@@ -21,7 +23,9 @@ pub fn table(problems: &[&str], workers: &[u32]) {
     let names: Vec<String> = workers.iter().map(|count| format!("{count} worker(s)")).collect();
     header(&["Simulated"].into_iter().chain(names.iter().map(String::as_str)).collect::<Vec<_>>());
     for problem in problems {
-        let simulation = Simulation::of(spec_of(problem));
+        let simulation = Simulation::of(
+            problem.strip_prefix("certify ").map_or_else(|| spec_of(problem), proof_of),
+        );
         let mut first = None;
         print!("| `{problem}` |");
         for &count in workers {
@@ -31,6 +35,20 @@ pub fn table(problems: &[&str], workers: &[u32]) {
         }
         println!();
     }
+}
+
+/// The run that proves the results of a problem.
+fn proof_of(problem: &str) -> LoadedSpec {
+    let spec = spec_of(problem);
+    let verifiable = spec.instance.verifiable().unwrap();
+    let mut claims = format!("ntown certificate 1\n{}", verifiable.premise().unwrap());
+    for leader in
+        solve_whole(spec.implementation(), &spec.goal(), &mut Unwatched).unwrap().into_all()
+    {
+        claims += &(verifiable.claim(&spec.instance.row(leader).unwrap()).unwrap() + "tree 0\n\n");
+    }
+    let claims = Claims::new((claims + "end\n").into()).unwrap();
+    LoadedSpec::new(claims, spec.sizes.clone(), &[], spec.method).unwrap()
 }
 
 /// Reads `SIZES`, then perhaps `--method M`, then `--dimensions 3` or `--sites NAME` of a sample.

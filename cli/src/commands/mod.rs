@@ -1,6 +1,7 @@
 //! The command line.
 
 mod approx;
+mod certify;
 mod check;
 mod coordinator;
 mod draw;
@@ -60,6 +61,11 @@ pub enum Command {
         after_help = "Examples:\n  ntown solve 1..80 --objective both\n  ntown solve 1e9 --format json\n  ntown solve 1..100000 --data-dir run --format bfile > b.txt\n  ntown solve 1000 --dimensions 3\n  ntown solve 64 --sites free.csv --time-limit 60\n  ntown solve 1..500 --verify"
     )]
     Solve(solve::Solve),
+    /// Write a proof of the results, which anyone can verify with ntown-check
+    #[command(
+        after_help = "Examples:\n  ntown certify 1..80 --objective both -o 80.cert\n  ntown certify 515 --dimensions 3 --data-dir run -o 515.cert\n  ntown certify 64 --sites free.csv -o job.cert\n  ntown certify --run 1 -o table.cert"
+    )]
+    Certify(certify::Certify),
     /// Show every optimal shape, in the terminal, as SVG or as TikZ, or export its points
     #[command(
         after_help = "Examples:\n  ntown draw 2..21\n  ntown draw 72 --objective both --axes --output 72.svg\n  ntown draw 1e8 --continuous --output large.svg\n  ntown draw 40 --format points\n  ntown draw 100 --dimensions 3 --output 100.svg\n  ntown draw 64 --sites free.csv --output job.svg\n  ntown draw 12 --output 12.tex\n  ntown draw 100..120 --run 1"
@@ -158,6 +164,7 @@ impl Command {
     pub fn is_quiet(&self) -> bool {
         match self {
             Command::Solve(command) => command.quiet,
+            Command::Certify(command) => command.quiet,
             Command::Submit(command) => command.quiet,
             Command::Watch(command) => command.quiet,
             Command::Verify(command) => command.quiet,
@@ -184,6 +191,7 @@ impl Command {
     async fn execute(self, context: &Context) -> Result<()> {
         match self {
             Command::Solve(command) => command.run(context).await,
+            Command::Certify(command) => command.run(context).await,
             Command::Draw(command) => command.run(context).await,
             Command::Check(command) => command.run(context).await,
             Command::Plot(command) => command.run(context).await,

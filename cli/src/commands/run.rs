@@ -195,7 +195,12 @@ impl Verify {
         if !self.on_cluster {
             session = context.local(&self.machine, self.data_dir, None)?.into();
         }
-        destination::write(self.output.as_deref(), &context.confirm(audit, &mut session).await?)?;
+        destination::write(
+            self.output.as_deref(),
+            &audit
+                .confirm(&mut session, self.machine.machine().threads(), context.second_solver())
+                .await?,
+        )?;
         note_if_partial(&run);
         Ok(())
     }

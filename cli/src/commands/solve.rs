@@ -46,7 +46,16 @@ impl Solve {
             note("the results are NOT VERIFIED");
         } else if self.verify {
             let audit = Audit::of(&mut session, &attempt.run, scope).await?;
-            note(context.confirm(audit, &mut session).await?.trim_end());
+            note(
+                audit
+                    .confirm(
+                        &mut session,
+                        self.machine.machine().threads(),
+                        context.second_solver(),
+                    )
+                    .await?
+                    .trim_end(),
+            );
         }
         self.output
             .print(&mut session, &attempt.run, &spec, Coverage::AlsoUnproven, context)

@@ -17,7 +17,7 @@ pub use machine::{MachineOptions, Memory};
 use ntown_common::tls::Identity;
 pub use output::{ResultOptions, TableOptions, TableOrNames};
 pub use reading::ReadFlags;
-pub use run::{Objectives, RunOptions, SIZES_HELP, method_parser, parse_dimensions, sizes};
+pub use run::{Objectives, RunOptions, SIZES_HELP, parse_dimensions, sizes};
 pub use scope::ScopeOptions;
 pub use sites::{SiteFile, TimeLimit};
 pub use source::{Selection, Source, part_of};

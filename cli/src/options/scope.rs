@@ -1,11 +1,21 @@
 //! The options of `verify`.
 
 use clap::Args;
-use ntown_client::Scope;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use ntown_client::{By, Scope};
 use ntown_common::sizes::parse_number;
+use ntown_common::spec::method_named;
 use ntown_solver::Method;
 
-use super::method_parser;
+const CERTIFICATE: &str = "certificate";
+
+fn by_parser() -> impl TypedValueParser<Value = By> {
+    let names = Method::ALL.iter().map(|method| method.name()).chain([CERTIFICATE]);
+    let by = |name: String| {
+        if name == CERTIFICATE { Ok(By::Certificate) } else { method_named(&name).map(By::Method) }
+    };
+    PossibleValuesParser::new(names).try_map(by)
+}
 
 /// Which sizes are solved again, and how.
 #[derive(Args)]
@@ -13,8 +23,8 @@ use super::method_parser;
 #[command(next_help_heading = "Verification")]
 pub struct ScopeOptions {
     /// The second method [default: dp for a run of branch, otherwise branch]
-    #[arg(long, value_name = "METHOD", value_parser = method_parser())]
-    by: Option<Method>,
+    #[arg(long, value_name = "METHOD", value_parser = by_parser())]
+    by: Option<By>,
     /// Solve again only the sizes up to this one [default: all that the second method takes]
     #[arg(long, value_name = "N", value_parser = parse_number)]
     up_to: Option<u64>,

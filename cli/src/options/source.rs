@@ -1,4 +1,4 @@
-//! Where the results of a picture come from.
+//! Where the results of a picture or a certificate come from.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use super::{
 use crate::attempt::{Attempt, note_if_partial};
 use crate::context::Context;
 
-/// The results that a picture shows: solved here, or read from a coordinator.
+/// The results that a command is about: solved here, or read from a coordinator.
 #[derive(Args)]
 #[command(mut_group("reading", |group| group.requires("sites")))]
 pub struct Source {
@@ -37,9 +37,9 @@ pub struct Source {
     #[arg(long, value_name = "DIR")]
     data_dir: Option<PathBuf>,
     #[command(flatten)]
-    limit: TimeLimit,
+    pub limit: TimeLimit,
     #[command(flatten)]
-    machine: MachineOptions,
+    pub machine: MachineOptions,
     #[command(flatten)]
     sites: SiteFile,
     #[command(flatten)]
@@ -50,7 +50,7 @@ pub struct Source {
 pub struct Selection {
     pub wanted: LoadedSpec,
     pub attempt: Attempt,
-    session: Session,
+    pub session: Session,
 }
 
 impl Selection {

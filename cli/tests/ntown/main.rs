@@ -3,6 +3,7 @@
 //! Tests that need root or IPv6 are ignored by default. `.ci/run` runs them.
 
 mod access;
+mod certificates;
 mod cluster;
 mod destinations;
 mod network;

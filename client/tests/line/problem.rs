@@ -220,6 +220,10 @@ impl Instance for Line {
         messages.into_iter().flat_map(|message| message.shapes).map(gaps).collect()
     }
 
+    fn verifiable(&self) -> Result<&dyn Verifiable> {
+        Ok(self)
+    }
+
     fn heuristics(&self, _: u64, _: Option<&str>) -> Result<Heuristics<'_>> {
         bail!("a line needs no heuristic")
     }
@@ -242,6 +246,14 @@ impl Verifiable for Line {
 
     fn quote(&self, row: &Row) -> Result<String> {
         Ok(format!("gaps {:?}", row.solutions))
+    }
+
+    fn premise(&self) -> Result<String> {
+        bail!("the checker knows no line")
+    }
+
+    fn claim(&self, _: &Row) -> Result<String> {
+        self.premise()
     }
 
     fn second(&self, _: Method, _: Option<Method>) -> Result<Second> {

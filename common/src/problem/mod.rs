@@ -7,6 +7,7 @@
 //! To all other code, a solution is bytes. docs/architecture.md adds a problem step by step.
 
 pub mod plane;
+pub mod proof;
 pub mod sites;
 pub mod space;
 
@@ -58,7 +59,7 @@ pub trait Problem: Debug + Send + Sync {
     }
 }
 
-pub trait Instance: Any + Debug + Send + Sync + Verifiable {
+pub trait Instance: Any + Debug + Send + Sync {
     fn problem(&self) -> Arc<dyn Problem>;
 
     fn appraiser(&self) -> &dyn Appraiser;
@@ -79,6 +80,8 @@ pub trait Instance: Any + Debug + Send + Sync + Verifiable {
 
     /// What `approx` runs for sizes up to `n`: every heuristic, or the one with this name.
     fn heuristics(&self, n: u64, only: Option<&str>) -> Result<Heuristics<'_>>;
+
+    fn verifiable(&self) -> Result<&dyn Verifiable>;
 
     fn attachment(&self) -> Option<&Attachment> {
         None
@@ -108,7 +111,7 @@ pub struct Heuristics<'a> {
 
 type RunHeuristics<'a> = dyn FnMut(u64, &[Objective]) -> Result<Guessed> + 'a;
 
-/// What `verify` needs of a problem.
+/// What `verify` and `certify` need of a problem.
 pub trait Verifiable {
     /// The size and tripled cost of a solution, by other formulas than the solver's.
     fn recount(&self, objective: Objective, solution: &[u8]) -> Result<(u64, u128)>;
@@ -124,6 +127,12 @@ pub trait Verifiable {
 
     /// What solves again a run of the `first` method, if the user has `asked` for that one.
     fn second(&self, first: Method, asked: Option<Method>) -> Result<Second>;
+
+    /// The lines that a certificate has before its claims, or why there can be no certificate.
+    fn premise(&self) -> Result<String>;
+
+    /// The two lines that state a row in a certificate.
+    fn claim(&self, row: &Row) -> Result<String>;
 }
 
 /// A second way to solve a problem.
@@ -143,6 +152,8 @@ pub enum Route {
     Method(Method),
     /// In this process, for every size up to the one given.
     Call(fn(u64) -> Result<Leaders, Error>),
+    /// By a proof that the checker accepts.
+    Certificate,
 }
 
 impl Second {
@@ -166,6 +177,11 @@ fn other_method(first: Method, asked: Option<Method>) -> Result<Method> {
         return Err(wrong_call(format!("the run used {first}: give --by another method")));
     }
     Ok(second)
+}
+
+/// Items as text, with `between` them.
+fn joined<T: ToString>(items: impl IntoIterator<Item = T>, between: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(between)
 }
 
 /// A list as part of a message: after a space, and cut if it is long.

@@ -10,12 +10,13 @@ use ntown_solver::engine::{
 use ntown_solver::{Method, Objective, Shape};
 
 use super::{
-    Guessed, Heuristics, Instance, Problem, Route, Second, Verifiable, other_method, quoted,
+    Guessed, Heuristics, Instance, Problem, Route, Second, Verifiable, joined, other_method, quoted,
 };
 use crate::attachment::Attachment;
 use crate::catalog::Listed;
 use crate::row::{MessageFiller, Messages, Row};
-use crate::spec::{dimensions_of, objectives_name};
+use crate::spec::{attachment_of, dimensions_of, objectives_name};
+
 use crate::text::grouped;
 use crate::{pb, wrong_call};
 
@@ -41,7 +42,7 @@ impl Listed for Plane {
     type Instance = Plane;
 
     fn recognise(spec: &pb::RunSpec) -> Option<Plane> {
-        (spec.sites.is_none() && dimensions_of(spec) == 2).then_some(Plane)
+        (attachment_of(spec).is_none() && dimensions_of(spec) == 2).then_some(Plane)
     }
 
     fn profiles() -> Vec<Profile> {
@@ -122,6 +123,10 @@ impl Instance for Plane {
         Ok(solutions)
     }
 
+    fn verifiable(&self) -> Result<&dyn Verifiable> {
+        Ok(self)
+    }
+
     fn heuristics(&self, n: u64, only: Option<&str>) -> Result<Heuristics<'_>> {
         let wants_greedy = only.is_none_or(|name| name == "greedy");
         let wants_disc = only.is_none_or(|name| name == "disc");
@@ -179,6 +184,16 @@ impl Verifiable for Plane {
     fn quote(&self, row: &Row) -> Result<String> {
         let columns: String = shapes(row)?.iter().map(|shape| quoted(&shape.columns())).collect();
         Ok(format!("{} shape(s){columns}", row.solutions.len()))
+    }
+
+    fn premise(&self) -> Result<String> {
+        Ok(String::new())
+    }
+
+    fn claim(&self, row: &Row) -> Result<String> {
+        let cost = if row.objective == Objective::Town { row.cost_x3 / 3 } else { row.cost_x3 };
+        let shapes = joined(shapes(row)?.iter().map(|shape| joined(shape.columns(), " ")), ";");
+        Ok(format!("{} {} {cost}\n{shapes}\n", row.objective, row.n))
     }
 
     fn second(&self, first: Method, asked: Option<Method>) -> Result<Second> {

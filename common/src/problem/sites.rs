@@ -13,13 +13,15 @@ use ntown_solver::engine::{
 };
 use ntown_solver::{Method, Objective};
 
-use super::{Heuristics, Instance, Problem, Route, Second, Verifiable, other_method, quoted};
+use super::{
+    Heuristics, Instance, Problem, Route, Second, Verifiable, joined, other_method, quoted,
+};
 use crate::attachment::Attachment;
 use crate::catalog::Listed;
 use crate::row::{Messages, Row};
 use crate::site_list::{BYTES_PER_SITE, GivenSites, MAX_DECIMALS, SITES_PER_MESSAGE, point_of};
 use crate::spec::dimensions_of;
-use crate::text::grouped;
+use crate::text::{decimal, grouped};
 use crate::{pb, wrong_call};
 
 /// As a second method, dp takes a size that may take longer than this only if it is named.
@@ -66,6 +68,11 @@ impl GivenSites {
         Ok(sites)
     }
 
+    /// Points as CSV output has them.
+    fn written(&self, points: impl Iterator<Item = Point>) -> String {
+        joined(points.map(|point| self.coordinates(point).join(" ")), ";")
+    }
+
     fn numbers(&self, row: &Row) -> Result<Vec<u32>> {
         Ok(self.set.unpack(row.solutions.first().context("a result has no set")?)?)
     }
@@ -86,7 +93,7 @@ impl Listed for OnSites {
 
     fn recognise(spec: &pb::RunSpec) -> Option<OnSites> {
         let dimensions = Some(dimensions_of(spec)).filter(|it| [2, 3].contains(it))?;
-        Some(OnSites::new(spec.sites.as_ref()?, dimensions))
+        Some(OnSites::new(spec.sites.as_ref().filter(|_| spec.claims.is_none())?, dimensions))
     }
 
     fn profiles() -> Vec<Profile> {
@@ -190,6 +197,10 @@ impl Instance for GivenSites {
         Ok(vec![self.solution(sites().map(point_of))?])
     }
 
+    fn verifiable(&self) -> Result<&dyn Verifiable> {
+        Ok(self)
+    }
+
     fn heuristics(&self, _: u64, _: Option<&str>) -> Result<Heuristics<'_>> {
         let run = |n: u64, _: &[Objective]| {
             let (numbers, tried_all) = around_crossings(&self.set, n as usize, &mut Unwatched)?;
@@ -226,6 +237,20 @@ impl Verifiable for GivenSites {
     fn quote(&self, row: &Row) -> Result<String> {
         let lines: Vec<u32> = self.chosen(row)?.iter().map(|site| site.line).collect();
         Ok(format!("lines{}", quoted(&lines)))
+    }
+
+    fn premise(&self) -> Result<String> {
+        Ok(format!(
+            "given {}\n{}\n",
+            self.info.decimals,
+            self.written(self.set.points().iter().copied())
+        ))
+    }
+
+    fn claim(&self, row: &Row) -> Result<String> {
+        let cost = decimal((row.cost_x3 / 3) as i128, self.info.decimals);
+        let chosen = self.written(self.chosen(row)?.iter().map(point_of));
+        Ok(format!("sites {} {cost}\n{chosen}\n", row.n))
     }
 
     fn second(&self, first: Method, asked: Option<Method>) -> Result<Second> {

@@ -11,10 +11,11 @@ use ntown_solver::engine::{
 use ntown_solver::space::{self, Shape};
 use ntown_solver::{Method, Objective};
 
-use super::{Heuristics, Instance, Problem, Route, Second, Verifiable, quoted};
+use super::{Heuristics, Instance, Problem, Route, Second, Verifiable, joined, quoted};
 use crate::attachment::Attachment;
 use crate::catalog::Listed;
 use crate::row::{MessageFiller, Messages, Row};
+use crate::spec::attachment_of;
 use crate::text::grouped;
 use crate::{pb, wrong_call};
 
@@ -30,7 +31,7 @@ impl Listed for Space {
     type Instance = Space;
 
     fn recognise(spec: &pb::RunSpec) -> Option<Space> {
-        (spec.sites.is_none() && spec.dimensions == 3).then_some(Space)
+        (attachment_of(spec).is_none() && spec.dimensions == 3).then_some(Space)
     }
 
     fn profiles() -> Vec<Profile> {
@@ -109,6 +110,10 @@ impl Instance for Space {
         messages.into_iter().flat_map(|message| message.space_shapes).map(solution).collect()
     }
 
+    fn verifiable(&self) -> Result<&dyn Verifiable> {
+        Ok(self)
+    }
+
     fn heuristics(&self, _: u64, _: Option<&str>) -> Result<Heuristics<'_>> {
         Err(wrong_call("there is no heuristic for towns in space"))
     }
@@ -135,6 +140,17 @@ impl Verifiable for Space {
     fn quote(&self, row: &Row) -> Result<String> {
         let heights: String = shapes(row)?.iter().map(|shape| quoted(&shape.heights())).collect();
         Ok(format!("{} shape(s){heights}", row.solutions.len()))
+    }
+
+    fn premise(&self) -> Result<String> {
+        Ok(String::new())
+    }
+
+    fn claim(&self, row: &Row) -> Result<String> {
+        let heights =
+            |shape: &Shape| joined(shape.heights().iter().map(|slice| joined(slice, " ")), "/");
+        let shapes = joined(shapes(row)?.iter().map(heights), ";");
+        Ok(format!("space {} {}\n{shapes}\n", row.n, row.cost_x3 / 3))
     }
 
     fn second(&self, _: Method, asked: Option<Method>) -> Result<Second> {

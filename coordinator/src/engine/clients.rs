@@ -32,7 +32,8 @@ impl Engine {
             submitted_spec(&request).map_err(|error| Refusal::Invalid(error.to_string()))?;
         if attachment_of(&spec).is_some() != deposit.is_some() {
             return Err(Refusal::Invalid(
-                "a run on sites is submitted with the service Sites".into(),
+                "a run on sites is submitted with the service Sites, and one of claims with Proofs"
+                    .into(),
             ));
         }
         deposit.inspect(|deposit| deposit.problem.mark(&mut spec));

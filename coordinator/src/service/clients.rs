@@ -84,8 +84,15 @@ impl Coordinator for Clients {
 
     async fn results(&self, request: Request<pb::ResultsRequest>) -> Reply<Self::ResultsStream> {
         let engine = self.0.clone();
-        let pb::ResultsRequest { run, mut from_n, with_shapes, knows_sites } = request.into_inner();
-        if engine.describe(run)?.spec.is_some_and(|spec| spec.sites.is_some()) && !knows_sites {
+        let pb::ResultsRequest { run, mut from_n, with_shapes, knows_sites, knows_proofs } =
+            request.into_inner();
+        let spec = engine.describe(run)?.spec.unwrap_or_default();
+        if spec.claims.is_some() && !knows_proofs {
+            return Err(Status::failed_precondition(format!(
+                "run {run} proves a certificate, and has no results of its own"
+            )));
+        }
+        if spec.sites.is_some() && !knows_sites {
             let advice = "use a newer ntown, or set knows_sites";
             return Err(Status::failed_precondition(format!("run {run} is on sites: {advice}")));
         }

@@ -6,6 +6,7 @@ mod clients;
 mod complaints;
 mod incoming;
 mod metrics;
+mod proofs;
 mod sites;
 mod work;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use ntown_common::connect::{CONNECTION_WINDOW, FRAME_BYTES, KEEPALIVE, STREAM_WINDOW, Silence};
 use ntown_common::pb::coordinator_server::CoordinatorServer;
+use ntown_common::pb::proofs_server::ProofsServer;
 use ntown_common::pb::sites_server::SitesServer;
 use ntown_common::pb::work_server::WorkServer;
 use ntown_common::token::Token;
@@ -56,6 +58,7 @@ pub async fn server(
         .max_concurrent_streams(4 * ntown_common::MAX_THREADS);
     let (health, health_service) = tonic_health::server::health_reporter();
     health.set_serving::<CoordinatorServer<clients::Clients>>().await;
+    health.set_serving::<ProofsServer<proofs::ProofCalls>>().await;
     health.set_serving::<SitesServer<sites::SiteCalls>>().await;
     health.set_serving::<WorkServer<Seated>>().await;
     let reflection = || {
@@ -68,11 +71,14 @@ pub async fn server(
         .max_decoding_message_size(MAX_MESSAGE_BYTES);
     let sites = SitesServer::new(sites::SiteCalls(engine.clone()))
         .max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let proofs = ProofsServer::new(proofs::ProofCalls(engine.clone()))
+        .max_decoding_message_size(MAX_MESSAGE_BYTES);
     let work = WorkServer::new(Seated(work::Work(engine), capacity.clone()))
         .max_decoding_message_size(MAX_MESSAGE_BYTES);
     let router = server
         .add_service(health_service)
         .add_service(InterceptedService::new(clients, guard.clone()))
+        .add_service(InterceptedService::new(proofs, guard.clone()))
         .add_service(InterceptedService::new(sites, guard.clone()))
         .add_service(InterceptedService::new(work, Guard { for_clients: false, ..guard.clone() }))
         .add_service(InterceptedService::new(reflection().build_v1()?, guard.clone()))

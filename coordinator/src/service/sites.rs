@@ -28,7 +28,7 @@ fn invalid(error: impl Into<anyhow::Error>) -> Status {
 impl SiteCalls {
     fn check_has_sites(&self, run: RunId) -> Result<(), Status> {
         let no_sites = || Status::failed_precondition(format!("run {run} has no sites"));
-        self.0.spec(run)?.attachment().map(drop).ok_or_else(no_sites)
+        self.0.spec(run)?.to_pb().sites.map(drop).ok_or_else(no_sites)
     }
 }
 
@@ -122,7 +122,7 @@ impl sites_server::Sites for SiteCalls {
         request: Request<pb::RunRequest>,
     ) -> Result<Response<Self::CandidatesStream>, Status> {
         let run = request.get_ref().run;
-        let has_sites = self.0.spec(run)?.attachment().is_some();
+        let has_sites = self.0.spec(run)?.problem.is_anytime();
         let engine = self.0.clone();
         let read = move || if has_sites { engine.candidates(run) } else { Ok(Vec::new()) };
         let candidates = blocking(read).await??;

@@ -11,6 +11,7 @@ use anyhow::{Context, Result};
 use ntown_common::catalog::{Catalog, Listed};
 use ntown_common::problem::Instance;
 use ntown_common::problem::plane::Plane;
+use ntown_common::problem::proof::Proof;
 use ntown_common::problem::sites::OnSites;
 use ntown_common::problem::space::Space;
 use ntown_common::row::Row;
@@ -31,7 +32,12 @@ type Presenter = fn(&dyn Any) -> Option<&dyn Presentation>;
 
 impl Registry {
     pub fn standard() -> Registry {
-        Registry::default().with::<Plane>().with::<Space>().with::<OnSites>()
+        // A proof is solved like any problem, but is never shown.
+        let catalog = Catalog::default().with::<Proof>();
+        Registry { catalog, presenters: Vec::new() }
+            .with::<Plane>()
+            .with::<Space>()
+            .with::<OnSites>()
     }
 
     /// A problem that lacks any of its parts does not compile here.

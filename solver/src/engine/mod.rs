@@ -31,6 +31,7 @@ pub use crate::plane::outline::{pack, unpack};
 pub use crate::plane::problem::Plane;
 pub use crate::plane::shape::{coordinate, max_side};
 pub use crate::points::recount_cost_x3;
+pub use crate::proof::{Finding, ProofForecast, Prover, Subject};
 pub use crate::sites::checks::{is_level_set_of, recount_cost};
 pub use crate::sites::dp::{SiteDp, SiteDpForecast};
 pub use crate::sites::median::around_crossings;

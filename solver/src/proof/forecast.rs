@@ -1,0 +1,74 @@
+//! The time and memory that a proof expects to take.
+
+use super::search::MOST_HELD_BYTES;
+use crate::engine::{Forecast, Memory, Profile, Split};
+
+/// About how many regions a task holds at once.
+const DEPTH: u64 = 64;
+
+/// What some claims are about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// Towns or cities.
+    Plane,
+    /// Towns.
+    Space,
+    /// A user's own.
+    Sites {
+        /// How many they are.
+        count: u64,
+    },
+}
+
+/// The forecast of the prover.
+#[derive(Clone, Copy, Debug)]
+pub struct ProofForecast(pub Subject);
+
+impl ProofForecast {
+    /// The same for every subject.
+    pub const PROFILE: Profile = Profile {
+        name: "proof",
+        max_size: 1_000_000_000_000,
+        encoding: 1,
+        answers_smaller: false,
+        split: Split::Parcels,
+    };
+}
+
+impl Forecast for ProofForecast {
+    fn profile(&self) -> Profile {
+        ProofForecast::PROFILE
+    }
+
+    fn seconds(&self, n: u64) -> f64 {
+        match self.0 {
+            Subject::Plane => 1e-5 * (n as f64).powf(0.75),
+            Subject::Space => 2e-3 * n as f64,
+            Subject::Sites { count } => 5e-4 * count as f64,
+        }
+    }
+
+    fn is_foreseeable(&self) -> bool {
+        !matches!(self.0, Subject::Sites { .. })
+    }
+
+    fn memory(&self, n: u64) -> Memory {
+        // Lines and sticks take 32 bytes each.
+        let first_region = match self.0 {
+            Subject::Plane => 32 * 12 * n.isqrt(),
+            Subject::Space => 32 * 40 * (n as f64).powf(2.0 / 3.0) as u64,
+            Subject::Sites { count } => count.saturating_mul(32 * 4),
+        };
+        let held = first_region.saturating_mul(DEPTH).min(MOST_HELD_BYTES);
+        let task = first_region.saturating_mul(6).saturating_add(held + (16 << 20));
+        Memory { preparation: 0, task, per_input_byte: 4, layers: 0 }
+    }
+
+    fn most_tasks(&self, _: u64) -> usize {
+        1024
+    }
+
+    fn phase(&self, stage: u32) -> &'static str {
+        if stage == 0 { "proving" } else { "joining the proof" }
+    }
+}
