@@ -27,6 +27,7 @@ pub const CUT_LEVEL: u8 = 4;
 /// 3 · line + axis, an offset and a length.
 pub const CUT_TAIL: u8 = 5;
 
+pub const THREAD_FAILED: &str = "a thread could not start, or a number overflowed";
 /// Threads take this many shares each, so that they end together.
 const SHARES_PER_THREAD: usize = 12;
 
@@ -57,7 +58,7 @@ pub fn check(file: &Certificate, index: usize, parts: usize, threads: usize) -> 
     std::thread::scope(|scope| {
         let started: Vec<_> = (0..threads).map(|_| Builder::new().spawn_scoped(scope, work)).collect();
         let ended: Vec<_> = started.into_iter().map(|thread| thread.ok()?.join().ok()).collect();
-        ended.into_iter().try_for_each(|outcome| outcome.ok_or("a thread could not start, or a number overflowed")?)
+        ended.into_iter().try_for_each(|outcome| outcome.ok_or(THREAD_FAILED)?)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use ntown_check::claim::Claim;
 use ntown_check::file::Certificate;
 use ntown_common::pb;
@@ -36,6 +36,9 @@ impl Session {
         let start = format!("ntown certificate 1\n{}", verifiable.premise()?);
         let mut proved = Proved { bytes: start.clone().into(), runs: Vec::new() };
         for &objective in &spec.objectives {
+            if !rows.iter().any(|row| row.objective == objective) {
+                continue;
+            }
             let mut stated = BTreeMap::new();
             let mut claims = start.clone();
             for &row in rows.iter().filter(|row| row.objective == objective) {
@@ -49,20 +52,27 @@ impl Session {
             let proof =
                 LoadedSpec::new(Claims::new(claims.into())?, sizes, &[], Method::default())?;
             let run = solve(self, &proof).await?;
+            let mut fault = None;
             let append = |found: Row| {
                 let (row, claim) =
-                    stated.get(&found.n).context("a proof came that was not asked for")?;
-                match Finding::of(&found.solutions)? {
-                    Finding::Refutation(set) => bail!(refutation(spec, row, &set)?),
-                    Finding::Tree(tree) => {
+                    stated.remove(&found.n).context("a proof came that was not asked for")?;
+                match judge(spec, row, &found) {
+                    Ok(Judged::Wrong(message)) => bail!(message),
+                    Ok(Judged::Tree(tree)) => {
                         proved.bytes.extend(format!("{claim}tree {}\n", tree.len()).bytes());
                         proved.bytes.extend(tree);
                         proved.bytes.push(b'\n');
                     }
+                    Err(cause) => fault = Some((row.n, cause)),
                 }
                 Ok(())
             };
             self.each_row(&run, Span::ALL, Detail::Solutions, append).await?;
+            if let Some((n, cause)) = fault {
+                let advice = self.discard(&[run.id]).await;
+                bail!("the proof of size {n} is faulty: {cause}. {advice}");
+            }
+            ensure!(stated.is_empty(), "run {} has not proved every size", run.id);
             proved.runs.push(run.id);
         }
         proved.bytes.extend(b"end\n");
@@ -80,13 +90,38 @@ impl Session {
             Ok(bytes) => return Ok(bytes),
             Err(cause) => cause,
         };
-        for run in runs {
-            self.delete(run).await?;
+        // That says nothing against the proof, which may have taken hours.
+        if cause == ntown_check::tree::THREAD_FAILED {
+            bail!("the checker could not finish: {cause}. Try fewer --threads");
         }
-        bail!(
-            "the checker REFUSES the proof: {cause}. A worker or the disk may be faulty. The same command proves it afresh"
-        )
+        bail!("the checker REFUSES the proof: {cause}. {}", self.discard(&runs).await)
     }
+
+    /// Deletes the runs of a faulty proof, and says what the user can do next.
+    async fn discard(&mut self, runs: &[u64]) -> String {
+        let mut advice =
+            "A worker or the disk may be faulty. The same command proves it afresh".to_string();
+        for &run in runs {
+            if self.delete(run).await.is_err() {
+                advice += &format!(", after `ntown delete {run}`");
+            }
+        }
+        advice
+    }
+}
+
+enum Judged {
+    Tree(Vec<u8>),
+    /// With the words that show it.
+    Wrong(String),
+}
+
+/// Fails if what was found is neither a tree nor a real refutation.
+fn judge(spec: &LoadedSpec, row: &Row, found: &Row) -> Result<Judged> {
+    Ok(match Finding::of(&found.solutions)? {
+        Finding::Tree(tree) => Judged::Tree(tree),
+        Finding::Refutation(set) => Judged::Wrong(refutation(spec, row, &set)?),
+    })
 }
 
 /// Refuses what no tree could make the checker accept, before any work is spent on it.
@@ -109,10 +144,7 @@ fn refutation(spec: &LoadedSpec, row: &Row, set: &[u8]) -> Result<String> {
     let kind = match found.n == row.n {
         true if found.cost_x3 < row.cost_x3 => "a better set",
         true if is_missing_tie => "a missing tie",
-        _ => bail!(
-            "the proof of size {} ended with a set that refutes nothing. A worker may be faulty",
-            row.n
-        ),
+        _ => bail!("it ended with a set that refutes nothing"),
     };
     let verifiable = spec.instance.verifiable()?;
     Ok(format!(

@@ -156,21 +156,36 @@ impl Cluster {
             let answer = self.send(spec, request.clone()).await?;
             match answer {
                 // An older coordinator knows no limits, and leaves a repeated run paused.
-                Ok(run) if time_limit.is_some() && run.get_ref().state() == pb::RunState::Paused => {
+                Ok(run)
+                    if time_limit.is_some() && run.get_ref().state() == pb::RunState::Paused =>
+                {
                     let resumed = self.api.resume(pb::RunRequest { run: run.get_ref().id }).await;
                     return Ok(resumed.map_err(refusal)?.into_inner());
                 }
                 Ok(run) => return Ok(run.into_inner()),
-                Err(status) if status.code() == Code::Unimplemented => bail!("this coordinator takes no {}: upgrade it", if spec.to_pb().claims.is_some() { "certificates" } else { "sites" }),
+                Err(status) if status.code() == Code::Unimplemented => bail!(
+                    "this coordinator takes no {}: upgrade it",
+                    if spec.to_pb().claims.is_some() { "certificates" } else { "sites" }
+                ),
                 // That is what a coordinator says which does not see `extended_spec`.
-                Err(status) if request.spec.is_none() && status.message() == "no size was given" => {
+                Err(status)
+                    if request.spec.is_none() && status.message() == "no size was given" =>
+                {
                     bail!("this coordinator solves only towns and cities in the plane: upgrade it")
                 }
                 Err(status) if !is_transient(&status) => return Err(refusal(status)),
-                Err(status) => self.recover(status, None, self.patience).await.map_err(|error| {
-                    let id = &request.request_id;
-                    anyhow!("{error}. The run may be stored: repeat the command with --request-id {id}")
-                })?,
+                Err(status) => {
+                    self.recover(status, None, self.patience).await.map_err(|error| {
+                        let id = &request.request_id;
+                        let is_proof = spec.to_pb().claims.is_some();
+                        let how = if is_proof {
+                            String::new()
+                        } else {
+                            format!(" with --request-id {id}")
+                        };
+                        anyhow!("{error}. The run may be stored: repeat the command{how}")
+                    })?
+                }
             }
         }
     }

@@ -44,9 +44,14 @@ impl Session {
             Place::Cluster(cluster) => {
                 // The same claims give the same run, so a repeated command continues its proof.
                 let digest = spec.to_pb().claims.map(|claims| claims.digest).unwrap_or_default();
-                let request_id = digest.iter().map(|byte| format!("{byte:02x}")).collect();
-                let run =
-                    cluster.submit(spec, Submission { request_id, ..Default::default() }).await?;
+                let request_id: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+                let submission =
+                    || Submission { request_id: request_id.clone(), ..Default::default() };
+                let mut run = cluster.submit(spec, submission()).await?;
+                if !digest.is_empty() && run.state() == RunState::Cancelled {
+                    cluster.api.delete(pb::RunRequest { run: run.id }).await.map_err(refusal)?;
+                    run = cluster.submit(spec, submission()).await?;
+                }
                 cluster.notices.progress(format!("submitted run {}: {}", run.id, spec.spec));
                 Ok(run)
             }

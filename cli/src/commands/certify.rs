@@ -14,7 +14,7 @@ use ntown_solver::Objective;
 
 use crate::context::Context;
 use crate::note;
-use crate::options::{Selection, Source};
+use crate::options::{Objectives, Selection, Source};
 
 #[derive(Args)]
 #[command(mut_arg("time_limit", |limit| limit.hide(true)))]
@@ -35,11 +35,15 @@ pub struct Certify {
 }
 
 impl Certify {
-    pub async fn run(self, context: &Context) -> Result<()> {
+    pub async fn run(mut self, context: &Context) -> Result<()> {
         if self.source.limit.duration().is_some() {
             return Err(wrong_call(
                 "a certificate is of proven results, so it takes no --time-limit",
             ));
+        }
+        // Otherwise a stored run would lend its own objectives.
+        if self.source.run.is_none() {
+            self.source.objective.get_or_insert(Objectives::Town);
         }
         let check = |spec: &LoadedSpec| {
             spec.instance.verifiable()?.premise()?;
@@ -54,7 +58,8 @@ impl Certify {
         let settled: Vec<_> = rows.iter().filter(|row| row.unproven.is_none()).collect();
         let is_whole =
             settled.len() as u64 == wanted.sizes.count() * wanted.objectives.len() as u64;
-        ensure!(is_whole, "not all of these sizes are settled: name some that are");
+        let takes_any = self.source.sizes.is_empty() && !settled.is_empty();
+        ensure!(is_whole || takes_any, "not all of these sizes are settled: name some that are");
 
         let proved = session.prove(&wanted, &settled, context.second_solver()).await?;
         let certificate = match self.no_check {

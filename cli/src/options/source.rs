@@ -23,16 +23,16 @@ use crate::context::Context;
 #[command(mut_group("reading", |group| group.requires("sites")))]
 pub struct Source {
     #[arg(required_unless_present = "run", help = SIZES_HELP, allow_negative_numbers = true)]
-    sizes: Vec<String>,
+    pub sizes: Vec<String>,
     /// What to show [default: town for draw, both for plot, or all that a stored run has]
     #[arg(long)]
-    objective: Option<Objectives>,
+    pub objective: Option<Objectives>,
     /// 2 for the plane, and 3 for towns in space [default: 2, or what --run has]
     #[arg(long, value_name = "2|3", value_parser = parse_dimensions)]
     dimensions: Option<u32>,
     /// Read this run, by its id or name, from the coordinator. SIZES then pick from it
     #[arg(long, conflicts_with_all = ["data_dir", "sites"])]
-    run: Option<String>,
+    pub run: Option<String>,
     /// Use what this folder has settled, solve the rest, and keep it there
     #[arg(long, value_name = "DIR")]
     data_dir: Option<PathBuf>,

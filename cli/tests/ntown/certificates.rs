@@ -102,3 +102,13 @@ fn what_a_worker_has_hidden_is_shown() {
         .fails(1, "a missing tie: cost_x3 12, 1 shape(s) [2, 1]");
     assert!(!file.exists());
 }
+
+#[test]
+fn a_stored_run_of_cities_does_not_stand_in_for_towns() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("x.cert");
+    let stored = format!("3 4 --data-dir {}", folder.path().join("data").display());
+    ntown(&format!("solve {stored} --objective city")).success();
+    ntown(&format!("certify {stored} -o {}", file.display())).success();
+    assert_eq!(proved(&file), ["3 4", "4 8"]);
+}

@@ -4,7 +4,7 @@ use ntown_check::file::Certificate;
 
 use super::{Finding, Prover, pieces};
 use crate::engine::fickle::{Fickle, Input};
-use crate::engine::{Goal, Leaders, Plane, Space, Unwatched, pack_numbers, solve_whole};
+use crate::engine::{Appraiser, Goal, Leaders, Plane, Space, Unwatched, pack_numbers, solve_whole};
 use crate::{Objective, Shape, space};
 
 const SITES: &str = "given 1\n0 0;1 0;0 1.5;4 4;5 4;4 5;9 0\n";
@@ -82,9 +82,16 @@ fn a_false_claim_gives_the_better_set_or_the_missing_tie() {
     };
     assert_eq!(prove("town 3 4\n3\n"), in_plane(vec![2, 1]));
     assert_eq!(prove("town 3 4\n2 1\n"), in_plane(vec![3]));
-    assert_eq!(prove("town 4 9\n3 1\n"), in_plane(vec![2, 2]));
-    let square = space::Shape::new(vec![vec![2, 2]]).unwrap();
-    assert_eq!(prove("space 4 9\n2 1/1\n"), Finding::Refutation(Space::solution(square).bytes));
+    // Both a better set and a tie that is not listed refute these.
+    let refutation = |claim: &str| match prove(claim) {
+        Finding::Refutation(bytes) => bytes,
+        Finding::Tree(_) => panic!("a false claim is proved"),
+    };
+    let found = Plane.appraise(Objective::Town, &refutation("town 4 10\n4\n")).unwrap();
+    assert!(found.n == 4 && found.cost_x3 < 3 * 10);
+    let listed = Space::solution(space::Shape::new(vec![vec![2, 1], vec![1]]).unwrap());
+    let found = Space.appraise(Objective::Town, &refutation("space 4 9\n2 1/1\n")).unwrap();
+    assert!(found.n == 4 && found.cost_x3 <= 3 * 9 && found != listed);
     let dearer = format!("{SITES}sites 3 5\n0 0;1 0;0 1.5\n");
     assert_eq!(prove(&dearer), Finding::Refutation(pack_numbers(&[3, 4, 5])));
     let best = format!("{SITES}sites 3 4\n4 4;5 4;4 5\n");
