@@ -81,7 +81,7 @@ impl GivenSites {
     ) -> Result<Arc<GivenSites>> {
         check_decimals(info)?;
         let (points, index) = scan(&attachment, info)?;
-        let set = SiteSet::of_sorted(points, dimensions as usize)?;
+        let set = SiteSet::of_sorted(points, dimensions as usize, Default::default())?;
         let sites = GivenSites::assemble(set, index, attachment, info)?;
         let is_same = info.digest.is_empty() || sites.info.digest == info.digest;
         ensure!(is_same, "the sites do not match their digest");

@@ -38,6 +38,31 @@ pub enum Error {
         /// The index of the second.
         again: usize,
     },
+    /// A period is above [`crate::sites::MAX_PERIOD`], or is given for an axis that the sites lack.
+    #[error("the period of {} is above 4 · 10^18, or the sites have no such axis", axis_name(*axis))]
+    PeriodOutOfRange {
+        /// 0 for x, 1 for y and 2 for z.
+        axis: usize,
+    },
+    /// Two sites are a whole period or more apart along a wrapped axis.
+    #[error(
+        "the sites at indices {first} and {last} are a period or more apart in {}",
+        axis_name(*axis)
+    )]
+    SitesSpanPeriod {
+        /// 0 for x, 1 for y and 2 for z.
+        axis: usize,
+        /// The index of a site with the least coordinate on that axis.
+        first: usize,
+        /// That of one with the greatest.
+        last: usize,
+    },
+    /// The dynamic program takes no wrapped axis, and no sites that share a place.
+    #[error(
+        "method dp builds a set column by column from distinct sites, so it takes neither wrapped \
+         axes nor repeats. Use method branch"
+    )]
+    SitesNotPlain,
     /// The size is 0, or above the number of sites.
     #[error("cannot choose {n} of {sites} sites")]
     TooFewSites {
@@ -71,4 +96,8 @@ pub enum Error {
     /// The caller stopped the search.
     #[error("the search was stopped")]
     Stopped,
+}
+
+fn axis_name(axis: usize) -> &'static str {
+    ["x", "y", "z"].get(axis).unwrap_or(&"an axis")
 }

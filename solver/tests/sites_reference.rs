@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ntown_solver::engine::{
     Goal, Point, SiteDp, SiteSet, Unwatched, around_crossings, solve_whole,
 };
-use ntown_solver::sites::Sites;
+use ntown_solver::sites::{Sites, Wiring};
 use ntown_solver::{Error, Objective};
 
 fn rows(file: &str) -> Vec<Vec<String>> {
@@ -25,13 +25,30 @@ fn references() -> impl Iterator<Item = (String, u64, u128)> {
         .map(|row| (row[0].clone(), row[1].parse().unwrap(), row[2].parse().unwrap()))
 }
 
-/// The benchmark `sites` checks the two slowest.
+#[test]
+fn branch_has_the_reference_costs_on_tori() {
+    for row in rows("wrapped.csv") {
+        let [file, periods @ .., n, cost] = &row[..] else { panic!("{row:?}") };
+        // The benchmark `sites` checks the slowest.
+        if file == "torus8.csv" && ["32", "64"].contains(&n.as_str()) {
+            continue;
+        }
+        let period =
+            |axis: usize| periods.get(axis).map_or(0, |it| it.trim_matches('"').parse().unwrap());
+        let wiring = Wiring::default().wrap([0, 1, 2].map(period));
+        let points: Vec<_> = points(file).into_iter().map(Into::into).collect();
+        let best =
+            Sites::in_space_wired(&points, wiring).unwrap().solve(n.parse().unwrap()).unwrap();
+        assert_eq!(&best.cost().to_string(), cost, "{row:?}");
+    }
+}
+
+/// The benchmark `sites` checks the slowest.
 #[test]
 fn branch_has_the_reference_costs() {
-    let is_slow = |file: &str, n| [("mesh64.csv", 256), ("cube12.csv", 64)].contains(&(file, n));
-    for (file, n, cost) in references().filter(|(file, n, _)| !is_slow(file, *n)) {
+    for (file, n, cost) in references().filter(|(file, ..)| file != "cube24.csv") {
         let points = points(&file);
-        let sites = match file.starts_with("cube") {
+        let sites = match points.iter().any(|point| point[2] != 0) {
             true => Sites::in_space(&points.iter().map(|&it| it.into()).collect::<Vec<_>>()),
             false => Sites::in_plane(&points.iter().map(|it| (it[0], it[1])).collect::<Vec<_>>()),
         };
@@ -67,6 +84,13 @@ fn what_cannot_be_solved_is_an_error() {
     assert_eq!(repeated.unwrap_err(), Error::RepeatedSite { first: 0, again: 2 });
     assert_eq!(Sites::in_plane(&[(0, i64::MIN)]).unwrap_err(), Error::SiteTooFar { index: 0 });
     assert_eq!(Sites::in_space(&[]).unwrap_err(), Error::SiteCountOutOfRange { sites: 0 });
+    let on_ring =
+        |periods| Sites::in_plane_wired(&[(9, 0), (1, 0)], Wiring::default().wrap(periods));
+    assert_eq!(
+        on_ring([8, 0, 0]).unwrap_err(),
+        Error::SitesSpanPeriod { axis: 0, first: 1, last: 0 }
+    );
+    assert_eq!(on_ring([0, 0, 5]).unwrap_err(), Error::PeriodOutOfRange { axis: 2 });
     for n in [0, 2] {
         assert_eq!(
             Sites::in_plane(&[(0, 0)]).unwrap().solve(n),

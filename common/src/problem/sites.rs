@@ -52,6 +52,7 @@ fn survey(info: &pb::SitesInfo, dimensions: u32) -> Survey {
         dimensions: dimensions as usize,
         lines: [0, 1, 2].map(|index| axis(index).lines.min(count).max(1) as usize),
         widths: [0, 1, 2].map(|index| axis(index).width),
+        wiring: Default::default(),
     }
 }
 
@@ -222,7 +223,7 @@ impl Instance for GivenSites {
 impl Verifiable for GivenSites {
     fn recount(&self, _: Objective, solution: &[u8]) -> Result<(u64, u128)> {
         let points = self.set.points_of(&self.set.unpack(solution)?);
-        Ok((points.len() as u64, 3 * recount_cost(&points)))
+        Ok((points.len() as u64, 3 * recount_cost(&points, self.set.wiring())))
     }
 
     fn flaw(&self, solution: &[u8]) -> Result<Option<&'static str>> {

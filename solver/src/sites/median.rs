@@ -4,7 +4,7 @@
 //! The candidates are the *crossings*: the places that share each coordinate with some site.
 
 use super::checks::potential;
-use super::set::{Point, SiteSet, distance};
+use super::set::{Point, SiteSet};
 use crate::Error;
 use crate::engine::{GuessWork, Watch};
 
@@ -92,7 +92,7 @@ fn middle(sites: &SiteSet) -> Point {
 
 /// As many sites as are `chosen`, with the least total distance to those. Numbers ascend.
 fn nearest_to_all(sites: &SiteSet, chosen: &[u32]) -> Vec<u32> {
-    let potential = potential(&sites.points_of(chosen));
+    let potential = potential(&sites.points_of(chosen), sites.wiring());
     let mut totals: Vec<(u128, u32)> = sites.points().iter().map(potential).zip(0..).collect();
     totals.select_nth_unstable(chosen.len() - 1);
     let mut nearest: Vec<u32> = totals[..chosen.len()].iter().map(|&(_, site)| site).collect();
@@ -110,11 +110,10 @@ fn cheapest_ball(
     arrange(&mut tree, 0, sites.dimensions());
     let mut best = (u128::MAX, Vec::new());
     let mut radius = u64::MAX;
-    let mut ball =
-        Ball { dimensions: sites.dimensions(), centre: [0; 3], n, radius, near: Vec::new() };
+    let mut ball = Ball { sites, centre: sites.points()[0], n, radius, near: Vec::new() };
     for centre in centres {
         // The last centre's sites are no farther from this one than that.
-        ball.radius = radius.saturating_add(distance(centre, ball.centre));
+        ball.radius = radius.saturating_add(sites.wiring().distance(centre, ball.centre));
         ball.centre = centre;
         ball.near.clear();
         ball.gather(&tree, 0);
@@ -141,8 +140,8 @@ fn arrange(part: &mut [(Point, u32)], axis: usize, dimensions: usize) {
 }
 
 /// A search for the `n` sites nearest to a centre. Among equals, lower numbers are nearer.
-struct Ball {
-    dimensions: usize,
+struct Ball<'a> {
+    sites: &'a SiteSet,
     centre: Point,
     n: usize,
     /// At least `n` sites are within this distance.
@@ -150,7 +149,7 @@ struct Ball {
     near: Vec<(u64, u32)>,
 }
 
-impl Ball {
+impl Ball<'_> {
     fn gather(&mut self, part: &[(Point, u32)], axis: usize) {
         if part.len() <= LEAF {
             return part.iter().for_each(|&site| self.consider(site));
@@ -162,14 +161,24 @@ impl Ball {
             sides.reverse();
         }
         self.consider(part[middle]);
-        self.gather(sides[0], (axis + 1) % self.dimensions);
-        if self.centre[axis].abs_diff(at) <= self.radius {
-            self.gather(sides[1], (axis + 1) % self.dimensions);
+        let next_axis = (axis + 1) % self.sites.dimensions();
+        self.gather(sides[0], next_axis);
+        if self.way_across(axis, at) <= self.radius {
+            self.gather(sides[1], next_axis);
         }
     }
 
+    /// The least distance along an axis to a site beyond `at`. On a ring it may go the other way.
+    fn way_across(&self, axis: usize, at: i64) -> u64 {
+        let centre = self.centre[axis];
+        let [low, high] = self.sites.ends[axis];
+        let far_end = if centre > at { low } else { high };
+        let round = self.sites.ring(axis).map(|period| period as u64 - centre.abs_diff(far_end));
+        centre.abs_diff(at).min(round.unwrap_or(u64::MAX))
+    }
+
     fn consider(&mut self, (point, site): (Point, u32)) {
-        let away = distance(point, self.centre);
+        let away = self.sites.wiring().distance(point, self.centre);
         if away <= self.radius {
             self.near.push((away, site));
             if self.near.len() == 2 * self.n {
@@ -192,7 +201,7 @@ mod tests {
     #[test]
     fn a_large_set_at_a_glance_is_round_and_not_in_a_corner() {
         let points = (0..400 * 400).map(|it| [it / 400, it % 400, 0]).collect();
-        let sites = SiteSet::of_sorted(points, 2).unwrap();
+        let sites = SiteSet::of_sorted(points, 2, Default::default()).unwrap();
         let chosen = at_a_glance(&sites, 100_000, &mut Unwatched).unwrap();
         let optimum = crate::solve(100_000, crate::Objective::Town, Default::default()).unwrap();
         assert!(3 * sites.cost(&chosen) < optimum.cost_x3() * 1002 / 1000);

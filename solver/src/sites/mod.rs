@@ -16,19 +16,21 @@ pub(crate) mod set;
 mod so_far;
 #[cfg(test)]
 mod testing;
+mod wiring;
 
 use std::sync::Arc;
 
 use crate::engine::{Goal, Unwatched, solve_whole};
 use crate::{Error, Objective};
 use set::{Point, SiteSet};
+pub use wiring::{MAX_PERIOD, Wiring};
 
 /// The most sites that can be given.
 pub const MAX_SITES: usize = 2_000_000;
 /// No coordinate may be farther from 0.
 pub const MAX_COORDINATE: u64 = 1_000_000_000_000_000_000;
 
-/// Distinct points to choose from, in two or three dimensions.
+/// Points to choose from, in two or three dimensions.
 #[derive(Clone, Debug)]
 pub struct Sites {
     set: Arc<SiteSet>,
@@ -62,7 +64,7 @@ impl Sites {
     ///
     /// [`Error::RepeatedSite`], [`Error::SiteCountOutOfRange`] or [`Error::SiteTooFar`].
     pub fn in_plane(points: &[(i64, i64)]) -> Result<Sites, Error> {
-        Sites::new(points.iter().map(|&(x, y)| [x, y, 0]).collect(), 2)
+        Sites::in_plane_wired(points, Wiring::default())
     }
 
     /// Takes points (x, y, z).
@@ -71,11 +73,29 @@ impl Sites {
     ///
     /// As for [`Self::in_plane`].
     pub fn in_space(points: &[(i64, i64, i64)]) -> Result<Sites, Error> {
-        Sites::new(points.iter().map(|&point| point.into()).collect(), 3)
+        Sites::in_space_wired(points, Wiring::default())
     }
 
-    fn new(points: Vec<Point>, dimensions: usize) -> Result<Sites, Error> {
-        let (set, indices) = SiteSet::new(&points, dimensions)?;
+    /// Takes points (x, y) on axes that may wrap around, or with several at one place.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::in_plane`], and [`Error::SitesSpanPeriod`] or [`Error::PeriodOutOfRange`].
+    pub fn in_plane_wired(points: &[(i64, i64)], wiring: Wiring) -> Result<Sites, Error> {
+        Sites::new(points.iter().map(|&(x, y)| [x, y, 0]).collect(), 2, wiring)
+    }
+
+    /// The same for points (x, y, z).
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::in_plane_wired`].
+    pub fn in_space_wired(points: &[(i64, i64, i64)], wiring: Wiring) -> Result<Sites, Error> {
+        Sites::new(points.iter().map(|&point| point.into()).collect(), 3, wiring)
+    }
+
+    fn new(points: Vec<Point>, dimensions: usize, wiring: Wiring) -> Result<Sites, Error> {
+        let (set, indices) = SiteSet::wired(&points, dimensions, wiring)?;
         Ok(Sites { set: Arc::new(set), indices })
     }
 

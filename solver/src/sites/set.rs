@@ -1,10 +1,10 @@
 //! A user's sites, as a problem of the engine.
 //!
 //! Sites are numbered in the order of their coordinates, so nothing depends on the order in which
-//! they were given. A solution is its ascending site numbers, each as a varint of its distance from
+//! they were given, except among sites that share a place. A solution is its ascending site numbers, each as a varint of its distance from
 //! the one before.
 
-use super::{MAX_COORDINATE, MAX_SITES};
+use super::{MAX_COORDINATE, MAX_PERIOD, MAX_SITES, Wiring};
 use crate::engine::{Appraiser, Leader, Solution, varint};
 use crate::{Error, Objective};
 
@@ -13,17 +13,13 @@ const NO_SUCH_SITE: Error = Error::Malformed("a chosen site does not exist");
 /// Coordinates. In the plane the last is 0.
 pub type Point = [i64; 3];
 
-/// The Manhattan distance, for points within the limit on coordinates.
-pub(super) fn distance(a: Point, b: Point) -> u64 {
-    a.iter().zip(b).map(|(a, b)| a.abs_diff(b)).sum()
-}
-
-/// At least one site, all distinct, in ascending order.
+/// At least one site, in ascending order.
 #[derive(Debug, PartialEq, Eq)]
 pub struct SiteSet {
     points: Vec<Point>,
     /// The least and greatest coordinate of each axis.
     pub ends: [[i64; 2]; 3],
+    has_repeats: bool,
     survey: Survey,
 }
 
@@ -38,43 +34,91 @@ pub struct Survey {
     pub lines: [usize; 3],
     /// For each axis, the distance between the outermost of them.
     pub widths: [u64; 3],
+    /// As the user has given it.
+    pub wiring: Wiring,
 }
 
 impl SiteSet {
-    /// Sorts and checks sites. Also returns, for each site number, the site's index in `given`.
+    /// [`Self::wired`] for distinct sites on straight axes.
     pub fn new(given: &[Point], dimensions: usize) -> Result<(SiteSet, Vec<u32>), Error> {
-        check(given, dimensions)?;
+        SiteSet::wired(given, dimensions, Wiring::default())
+    }
+
+    /// Sorts and checks sites. Those of one place keep their order. Also returns, for each site
+    /// number, the site's index in `given`.
+    pub fn wired(
+        given: &[Point],
+        dimensions: usize,
+        wiring: Wiring,
+    ) -> Result<(SiteSet, Vec<u32>), Error> {
+        check(given, dimensions, wiring)?;
         let mut sorted: Vec<(Point, u32)> = given.iter().copied().zip(0..).collect();
         sorted.sort_unstable();
         let repeats = sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0);
-        if let Some(pair) = repeats.min_by_key(|pair| pair[1].1) {
+        if !wiring.allows_repeats
+            && let Some(pair) = repeats.min_by_key(|pair| pair[1].1)
+        {
             let first = pair[0].1 as usize;
             let again = pair[1].1 as usize;
             return Err(Error::RepeatedSite { first, again });
         }
         let (points, indices): (Vec<Point>, Vec<u32>) = sorted.into_iter().unzip();
-        Ok((SiteSet::surveyed(points, dimensions), indices))
+        Ok((SiteSet::surveyed(points, dimensions, wiring), indices))
     }
 
     /// Checks sites that are in ascending order already. It makes no copy of them.
-    pub fn of_sorted(points: Vec<Point>, dimensions: usize) -> Result<SiteSet, Error> {
-        check(&points, dimensions)?;
-        if !points.is_sorted_by(|a, b| a < b) {
+    pub fn of_sorted(
+        points: Vec<Point>,
+        dimensions: usize,
+        wiring: Wiring,
+    ) -> Result<SiteSet, Error> {
+        check(&points, dimensions, wiring)?;
+        if !points.is_sorted_by(|a, b| a < b || wiring.allows_repeats && a == b) {
             return Err(Error::Malformed("the sites are not in ascending order"));
         }
-        Ok(SiteSet::surveyed(points, dimensions))
+        Ok(SiteSet::surveyed(points, dimensions, wiring))
     }
 
-    fn surveyed(points: Vec<Point>, dimensions: usize) -> SiteSet {
+    fn surveyed(points: Vec<Point>, dimensions: usize, wiring: Wiring) -> SiteSet {
         let mut ends = [[0; 2]; 3];
-        let mut survey = Survey { count: points.len(), dimensions, lines: [1; 3], widths: [0; 3] };
+        let mut survey =
+            Survey { count: points.len(), dimensions, lines: [1; 3], widths: [0; 3], wiring };
         for (axis, ends) in ends.iter_mut().enumerate().take(dimensions) {
             let lines = lines_of(&points, axis);
             *ends = [lines[0], lines[lines.len() - 1]];
             survey.lines[axis] = lines.len();
             survey.widths[axis] = ends[1].abs_diff(ends[0]);
         }
-        SiteSet { points, ends, survey }
+        let has_repeats = points.array_windows().any(|[a, b]| a == b);
+        SiteSet { points, ends, has_repeats, survey }
+    }
+
+    /// As the user has given it.
+    pub fn wiring(&self) -> Wiring {
+        self.survey.wiring
+    }
+
+    /// Whether some sites really share a place.
+    pub fn has_repeats(&self) -> bool {
+        self.has_repeats
+    }
+
+    /// The period of an axis, if the way round is shorter for some two sites.
+    pub fn ring(&self, axis: usize) -> Option<i64> {
+        let period = self.survey.wiring.periods[axis];
+        (period > 0 && period < 2 * self.survey.widths[axis]).then_some(period as i64)
+    }
+
+    /// Whether the sites are distinct points of a grid, with the distances of that grid.
+    pub fn is_plain(&self) -> bool {
+        !self.has_repeats && (0..3).all(|axis| self.ring(axis).is_none())
+    }
+
+    /// No two sites are nearer.
+    pub(super) fn least_distance(&self) -> u64 {
+        let periods = (0..3).filter_map(|axis| self.ring(axis));
+        let spacing = periods.fold(self.spacing(), |it, period| common_divisor(it, period as u64));
+        if self.has_repeats { 0 } else { spacing }
     }
 
     /// What forecasts need to know.
@@ -102,21 +146,13 @@ impl SiteSet {
         let mut divisor = 0;
         for point in &self.points {
             for (at, [low, _]) in point.iter().zip(self.ends) {
-                let mut rest = at.abs_diff(low);
-                while rest > 0 {
-                    (divisor, rest) = (rest, divisor % rest);
-                }
+                divisor = common_divisor(at.abs_diff(low), divisor);
             }
             if divisor == 1 {
                 break;
             }
         }
         divisor
-    }
-
-    /// The sum of the sides of the bounding box. No two sites are farther apart.
-    pub(super) fn span(&self) -> i128 {
-        self.ends.iter().map(|&[low, high]| i128::from(high - low)).sum()
     }
 
     /// The size as a count, if that many sites can be chosen.
@@ -139,7 +175,9 @@ impl SiteSet {
                 chosen.iter().map(|&site| self.points[site as usize][axis]).collect();
             places.sort_unstable();
             let n = places.len() as i128;
-            (0..).zip(places).map(|(rank, at)| (2 * rank + 1 - n) * i128::from(at)).sum::<i128>()
+            let terms = (0..).zip(&places).map(|(rank, &at)| (2 * rank + 1 - n) * i128::from(at));
+            terms.sum::<i128>()
+                - self.ring(axis).map_or(0, |period| saved_by_wrapping(&places, period))
         };
         (0..self.dimensions()).map(along).sum::<i128>() as u128
     }
@@ -195,7 +233,33 @@ pub fn unpack_numbers(mut bytes: &[u8]) -> Result<Vec<u32>, Error> {
     Ok(chosen)
 }
 
-fn check(given: &[Point], dimensions: usize) -> Result<(), Error> {
+/// The greatest one.
+pub(super) fn common_divisor(mut a: u64, mut b: u64) -> u64 {
+    if b == 1 {
+        return 1;
+    }
+    while b > 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+/// Two of these ascending places that are d > period / 2 apart save 2d − period by going round.
+fn saved_by_wrapping(places: &[i64], period: i64) -> i128 {
+    let mut saved = 0;
+    let mut far = 0;
+    let mut sum_of_far = 0;
+    for &at in places {
+        while 2 * (at - places[far]) > period {
+            sum_of_far += i128::from(places[far]);
+            far += 1;
+        }
+        saved += far as i128 * i128::from(2 * at - period) - 2 * sum_of_far;
+    }
+    saved
+}
+
+fn check(given: &[Point], dimensions: usize, wiring: Wiring) -> Result<(), Error> {
     if !(1..=MAX_SITES).contains(&given.len()) {
         return Err(Error::SiteCountOutOfRange { sites: given.len() });
     }
@@ -203,7 +267,21 @@ fn check(given: &[Point], dimensions: usize) -> Result<(), Error> {
         return Err(Error::Malformed("sites have two or three coordinates"));
     }
     let is_far = |point: &Point| point.iter().any(|it| it.unsigned_abs() > MAX_COORDINATE);
-    given.iter().position(is_far).map_or(Ok(()), |index| Err(Error::SiteTooFar { index }))
+    if let Some(index) = given.iter().position(is_far) {
+        return Err(Error::SiteTooFar { index });
+    }
+    for (axis, period) in wiring.periods.into_iter().enumerate().filter(|&(_, period)| period > 0) {
+        if axis >= dimensions || period > MAX_PERIOD {
+            return Err(Error::PeriodOutOfRange { axis });
+        }
+        let places = || given.iter().map(|point| point[axis]).zip(0..);
+        if let (Some((low, first)), Some((high, last))) = (places().min(), places().max())
+            && high.abs_diff(low) >= period
+        {
+            return Err(Error::SitesSpanPeriod { axis, first, last });
+        }
+    }
+    Ok(())
 }
 
 fn lines_of(points: &[Point], axis: usize) -> Vec<i64> {

@@ -1,14 +1,14 @@
 //! The best that is known of sizes that a run on sites has not settled.
 //!
-//! A size gets the cheapest of the known sets and one that is found at a glance. If no search has
-//! bounded it, it gets the bound of the whole grid.
+//! A size gets the cheapest of the known sets and one that is found at a glance. Its bound is the
+//! better of the search's and that of the whole grid.
 //!
 //! A bound also carries over to larger sizes. A set's mean distance is the average of the mean
 //! distances of its subsets of any one size. So the least mean distance never falls as n grows.
 
 use super::median::{around_crossings, at_a_glance, work_around_crossings};
 use super::search::Floor;
-use super::set::{SiteSet, distance};
+use super::set::SiteSet;
 use crate::Error;
 use crate::engine::{Anytime, GuessWork, Haste, Solution, Summary, Unwatched, Watch};
 
@@ -22,7 +22,7 @@ impl Anytime for SiteSet {
     }
 
     fn summary(&self) -> Box<dyn Summary + '_> {
-        let least_mean = Mean { cost: self.spacing().into(), pairs: 1 };
+        let least_mean = Mean { cost: self.least_distance().into(), pairs: 1 };
         Box::new(SoFar { sites: self, centre: 0, nearest: Vec::new(), least_mean })
     }
 }
@@ -67,11 +67,11 @@ impl Summary for SoFar<'_> {
         let best = best.unwrap_or_else(|| sites.solution(&self.nearest(size)));
         let chosen = sites.unpack(&best.bytes)?;
         self.centre = *chosen.get(size / 2).ok_or(Error::Malformed("a set is too small"))?;
-        let own_bound = match (bound_x3, haste) {
-            (Some(bound_x3), _) => bound_x3 / 3,
-            (None, Haste::Calm) => Floor::of(sites, n, &mut Unwatched)?.cost,
-            (None, Haste::Hurried) => 0,
+        let floor = match haste {
+            Haste::Calm => Floor::at_a_glance(sites, n)?,
+            Haste::Hurried => 0,
         };
+        let own_bound = floor.max(bound_x3.unwrap_or(0) / 3);
         let pairs = u128::from(n * (n - 1) / 2);
         let bound = own_bound.max(self.least_mean.times(pairs));
         if 3 * bound > best.cost_x3 {
@@ -90,7 +90,8 @@ impl SoFar<'_> {
         if self.nearest.is_empty() {
             self.nearest = (0..points.len() as u32).collect();
             let centre = points[self.centre as usize];
-            self.nearest.sort_by_cached_key(|&site| distance(points[site as usize], centre));
+            let wiring = self.sites.wiring();
+            self.nearest.sort_by_cached_key(|&site| wiring.distance(points[site as usize], centre));
         }
         let mut chosen = self.nearest[..n].to_vec();
         chosen.sort_unstable();

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::MAX_COORDINATE;
 use super::set::{Point, SiteSet};
+use super::{MAX_COORDINATE, Wiring};
 use crate::Objective;
 use crate::engine::{Goal, Implementation, Leaders, Unwatched, solve_whole};
 
@@ -33,31 +33,46 @@ pub(super) fn sites(seed: u64, count: usize, dimensions: usize) -> Arc<SiteSet> 
     Arc::new(SiteSet::new(&Vec::from_iter(points), dimensions).unwrap().0)
 }
 
+/// The same kinds, on rings of odd and even periods, with repeats, or both.
+pub(super) fn wired_sites(seed: u64, count: usize, dimensions: usize) -> Arc<SiteSet> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let has_repeats = seed % 3 != 0;
+    let plain = sites(seed, if has_repeats { 1 + count * 2 / 3 } else { count }, dimensions);
+    let mut points = plain.points().to_vec();
+    while has_repeats && points.len() < count {
+        points.push(points[random.usize(..points.len())]);
+    }
+    let periods = [0, 1, 2].map(|axis| {
+        let width = plain.survey().widths[axis];
+        let wraps = seed % 3 != 1 && axis < dimensions && random.u8(..4) > 0;
+        if wraps { width + 1 + random.u64(..=1 + width / 5) } else { 0 }
+    });
+    let wiring = Wiring::default().wrap(periods).allow_repeats(has_repeats);
+    Arc::new(SiteSet::wired(&points, dimensions, wiring).unwrap().0)
+}
+
 /// A cost, and ascending site numbers.
 pub(super) type Answer = (u128, Vec<u32>);
 
 /// For each size from 1, the least cost with the first set that has it. It assumes no lemma.
 pub(super) fn by_brute_force(sites: &SiteSet) -> Vec<Answer> {
-    fn extend(points: &[Point], set: &mut Vec<u32>, cost: u128, best: &mut [Answer]) {
+    fn extend(sites: &SiteSet, set: &mut Vec<u32>, cost: u128, best: &mut [Answer]) {
+        let points = sites.points();
         for site in set.last().map_or(0, |last| last + 1)..points.len() as u32 {
-            let offsets =
-                |&other: &u32| points[other as usize].into_iter().zip(points[site as usize]);
-            let cost = cost
-                + set
-                    .iter()
-                    .flat_map(offsets)
-                    .map(|(a, b)| u128::from(a.abs_diff(b)))
-                    .sum::<u128>();
+            let distance = |&other: &u32| {
+                u128::from(sites.wiring().distance(points[other as usize], points[site as usize]))
+            };
+            let cost = cost + set.iter().map(distance).sum::<u128>();
             set.push(site);
             if cost < best[set.len() - 1].0 {
                 best[set.len() - 1] = (cost, set.clone());
             }
-            extend(points, set, cost, best);
+            extend(sites, set, cost, best);
             set.pop();
         }
     }
     let mut best = vec![(u128::MAX, Vec::new()); sites.points().len()];
-    extend(sites.points(), &mut Vec::new(), 0, &mut best);
+    extend(sites, &mut Vec::new(), 0, &mut best);
     best
 }
 
@@ -80,8 +95,17 @@ pub(super) fn compare_with_brute_force<A: Implementation>(
     dimensions: usize,
     method: impl Fn(Arc<SiteSet>) -> A,
 ) {
+    compare_on(sites, seeds, dimensions, method);
+}
+
+pub(super) fn compare_on<A: Implementation>(
+    kind: fn(u64, usize, usize) -> Arc<SiteSet>,
+    seeds: u64,
+    dimensions: usize,
+    method: impl Fn(Arc<SiteSet>) -> A,
+) {
     for seed in 0..seeds {
-        let sites = sites(seed, 3 + seed as usize % 15, dimensions);
+        let sites = kind(seed, 3 + seed as usize / 3 % 14, dimensions);
         let method = method(sites.clone());
         for (n, best) in (1..).zip(by_brute_force(&sites)) {
             assert_eq!(answer(&sites, &method, n), best, "seed {seed}, n = {n}: {sites:?}");

@@ -89,7 +89,9 @@ impl SiteDpForecast {
     /// Refuses what it could not finish.
     pub fn check(&self, n: u64) -> Result<(), Error> {
         let [columns, rows, _] = self.0.lines;
-        if self.0.dimensions != 2 {
+        if self.0.wiring != super::Wiring::default() {
+            Err(Error::SitesNotPlain)
+        } else if self.0.dimensions != 2 {
             Err(Error::SitesNotInPlane)
         } else if columns * rows > MOST_CROSSINGS || self.seconds(n) > MOST_SECONDS {
             Err(Error::TooManyWalks { n, columns, rows })

@@ -1,86 +1,37 @@
-//! Which interval of a box to halve. Any choice gives the same result.
+//! Where to cut a box. Any choice gives the same answer, and a poor one only takes longer.
 
 use super::node::{Line, Node};
-use super::number::Number;
 
-/// The level is cut until it is this many times as certain as the potentials, by dimensions.
-const LEVEL_PRECISION: [f64; 4] = [0.0, 0.0, 4.0, 1.3];
+/// How far a cut moves from the middle of its interval towards the guess, on a straight axis.
+const LEANING: f64 = 0.3;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Cut {
-    Level,
-    /// The count of this line.
-    Count(usize),
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    pub axis: usize,
+    pub line: usize,
+    /// The last count of the lower half.
+    pub last_of_lower: i32,
 }
 
-/// For each gap of an axis, its length times a power of the width of its count's interval.
-fn widths<N: Number>(lines: &[Line], power: u32) -> impl Iterator<Item = N> {
-    lines.windows(2).map(move |pair| {
-        N::from(pair[1].at - pair[0].at) * i64::from(pair[0].hi - pair[0].lo).pow(power).into()
-    })
-}
-
-/// Four times the most by which the chords of an axis fall short of a cost.
-pub(super) fn shortfall<N: Number>(lines: &[Line]) -> N {
-    widths(lines, 2).fold(N::ZERO, N::add)
-}
-
-/// The line whose chord falls shortest for the set that gave the bound. `twice_taken` has that set's
-/// undecided sites on each line, doubled.
-pub(super) fn worst_chord<N: Number, const D: usize>(
-    node: &Node<N, D>,
-    twice_taken: &[i32],
-) -> Option<usize> {
-    let mut worst = (0.0, None);
-    for axis in node.axes() {
-        let mut twice = 0;
-        for (line, pair) in axis.clone().zip(node.lines[axis].windows(2)) {
-            let Line { at, inside, lo, hi, .. } = pair[0];
-            twice += 2 * inside + twice_taken[line];
-            let short = (f64::from(twice - 2 * lo) * f64::from(2 * hi - twice)).max(0.0);
-            // A wide interval is worth cutting even if this set lies at its end.
-            let score = (pair[1].at - at) as f64 * (short + 0.3 * f64::from(hi - lo).powi(2));
-            if score > worst.0 {
-                worst = (score, Some(line));
-            }
-        }
-    }
-    worst.1
+fn doubt(line: &Line) -> f64 {
+    line.gap as f64 * f64::from(line.hi - line.lo).powi(4)
 }
 
 impl Cut {
-    /// An interval with more than one number, if the box has any.
-    pub fn choose<N: Number, const D: usize>(node: &Node<N, D>) -> Cut {
-        let axes = node.axes().map(|axis| (shortfall::<N>(&node.lines[axis.clone()]), axis));
-        let Some((total, axis)) = axes.into_iter().max_by_key(|it| it.0) else { return Cut::Level };
-        let lines = &node.lines[axis.clone()];
-        let spread = widths(lines, 1).fold(N::ZERO, N::add);
-        let level = (node.level[1] - node.level[0]).rough() * LEVEL_PRECISION[D];
-        if total == N::ZERO || level > spread.rough() {
-            return Cut::Level;
-        }
-        if let Some(line) = node.advice {
-            return Cut::Count(line);
-        }
-        let mut sum = N::ZERO;
-        let before_median = widths(lines, 2).take_while(|&width| {
-            sum += width;
-            sum + sum < total
-        });
-        Cut::Count(axis.start + before_median.count())
-    }
-
-    pub fn apply<N: Number, const D: usize>(self, node: &mut Node<N, D>, upper: bool) {
-        match self {
-            Cut::Level => {
-                let middle = (node.level[0] + node.level[1]) >> 1;
-                if upper { node.level[0] = middle + N::ONE } else { node.level[1] = middle }
-            }
-            Cut::Count(line) => {
-                let line = &mut node.lines[line];
-                let middle = (line.lo + line.hi) / 2;
-                if upper { line.lo = middle + 1 } else { line.hi = middle }
-            }
-        }
+    /// On the axis with the most doubt, in the middle of that doubt. `None` if every count is known,
+    /// but for those of cuts that do not move, which cost nothing.
+    pub fn choose(node: &Node) -> Option<Cut> {
+        let totals = node.axes.iter().map(|axis| axis.lines.iter().map(doubt).sum::<f64>());
+        let (axis, total) = totals.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let mut passed = 0.0;
+        let is_middle = |line: &Line| {
+            passed += doubt(line);
+            passed > 0.0 && 2.0 * passed >= total
+        };
+        let line = node.axes[axis].lines.iter().position(is_middle)?;
+        let Line { lo, hi, guess, .. } = node.axes[axis].lines[line];
+        let leaning = if node.axes[axis].is_ring { 0.0 } else { LEANING };
+        let place = (1.0 - leaning) * f64::from(lo + hi) / 2.0 + leaning * f64::from(guess);
+        Some(Cut { axis, line, last_of_lower: (place as i32).clamp(lo, hi - 1) })
     }
 }

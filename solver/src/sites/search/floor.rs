@@ -2,12 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use crate::engine::{Goal, Plane, Space, SpaceBranch, Watch, solve_whole};
+use crate::engine::{Goal, Plane, Space, SpaceBranch, Unwatched, Watch, solve_whole};
 use crate::sites::set::{Point, SiteSet};
 use crate::{Error, Method, Objective};
 
-/// A larger town in space would take longer than it is likely to save.
-const LARGEST_IN_SPACE: u64 = 1000;
+/// A larger town in space would take more memory than a task on sites plans for.
+const LARGEST_IN_SPACE: u64 = 50_000;
+/// A larger one would keep a user waiting who has asked to stop.
+const LARGEST_AT_A_GLANCE: u64 = 2000;
+/// The side of a cube that fits well into an optimal town, relative to one of the town's volume.
+const CORE: f64 = 0.7;
 const SITES_PER_TICK: usize = 1024;
 
 /// What the whole grid says of one size.
@@ -23,19 +27,41 @@ pub struct Floor {
 type Stretch = (Point, Point, usize);
 
 impl Floor {
+    /// The floor where it is likely to pay. It is close only if the sites hold most of a town.
+    pub(super) fn for_search(
+        sites: &SiteSet,
+        n: u64,
+        watch: &mut dyn Watch,
+    ) -> Result<Floor, Error> {
+        let is_quick = sites.dimensions() == 2 || n <= LARGEST_IN_SPACE;
+        if is_quick && sites.is_plain() && holds_core(sites, n) {
+            return Floor::of(sites, n, watch);
+        }
+        Ok(Floor::of_pairs(sites, n))
+    }
+
+    /// A bound that takes little time.
+    pub fn at_a_glance(sites: &SiteSet, n: u64) -> Result<u128, Error> {
+        let is_quick = sites.dimensions() == 2 || n <= LARGEST_AT_A_GLANCE;
+        if is_quick && sites.is_plain() {
+            return Ok(Floor::of(sites, n, &mut Unwatched)?.cost);
+        }
+        Ok(Floor::of_pairs(sites, n).cost)
+    }
+
+    /// This one also holds on rings and with repeats, where a set can beat the town.
+    fn of_pairs(sites: &SiteSet, n: u64) -> Floor {
+        let cost = u128::from(n * (n - 1) / 2) * u128::from(sites.least_distance());
+        Floor { cost, towns: Vec::new() }
+    }
+
     /// Solves the town of `n` points.
-    pub fn of(sites: &SiteSet, n: u64, watch: &mut dyn Watch) -> Result<Floor, Error> {
-        let (goal, spacing) =
-            (Goal::new(vec![n], vec![Objective::Town]), u128::from(sites.spacing()));
+    fn of(sites: &SiteSet, n: u64, watch: &mut dyn Watch) -> Result<Floor, Error> {
+        let goal = Goal::new(vec![n], vec![Objective::Town]);
+        let spacing = u128::from(sites.spacing());
         let found = match sites.dimensions() {
             2 => solve_whole(Method::Branch.implementation(), &goal, watch)?,
-            _ if n <= LARGEST_IN_SPACE => solve_whole(&SpaceBranch::TUNED, &goal, watch)?,
-            _ => {
-                return Ok(Floor {
-                    cost: u128::from(n * (n - 1) / 2) * spacing,
-                    towns: Vec::new(),
-                });
-            }
+            _ => solve_whole(&SpaceBranch::TUNED, &goal, watch)?,
         };
         let leader =
             found.all().next().ok_or(Error::Inconsistent("the search ended without a town"))?;
@@ -60,6 +86,9 @@ impl Floor {
     ) -> Result<Option<Vec<u32>>, Error> {
         let forms = self.towns.iter().flat_map(|town| orientations(town, sites.dimensions()));
         let forms: BTreeSet<Vec<Stretch>> = forms.collect();
+        if forms.is_empty() {
+            return Ok(None);
+        }
         let spacing = sites.spacing() as i64;
         for first in 0..sites.points().len() {
             let copies =
@@ -72,6 +101,19 @@ impl Floor {
         }
         Ok(None)
     }
+}
+
+/// Whether the sites hold a full square or cube that is somewhat smaller than a town of `n` points.
+fn holds_core(sites: &SiteSet, n: u64) -> bool {
+    let side = ((CORE * (n as f64).powf(1.0 / sites.dimensions() as f64)) as i64).max(1);
+    let stretch = |row: i64| match sites.dimensions() {
+        2 => ([row, 0, 0], [row, side - 1, 0], side as usize),
+        _ => ([row / side, row % side, 0], [row / side, row % side, side - 1], side as usize),
+    };
+    let form: Vec<Stretch> = (0..side.pow(sites.dimensions() as u32 - 1)).map(stretch).collect();
+    let spacing = sites.spacing() as i64;
+    let points = sites.points();
+    (0..points.len()).any(|first| copy_at(&points[first..], &form, spacing).is_some())
 }
 
 /// The images of a town under every symmetry, each moved so that its first point is the origin.

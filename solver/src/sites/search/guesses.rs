@@ -1,90 +1,102 @@
-//! Real sets from a box: the one that it has decided, or a good guess.
+//! Real sets from a box. A set is known by its counts, which stand in the lines as their `guess`.
+//!
+//! Counts give potentials, and the n sites of least potential are the counts' *level set*. If the
+//! counts are those of an optimal set, that is the set itself. Otherwise it is often a better one.
 
-use super::axis::{Share, share_out};
-use super::node::{Line, Node};
+use super::frame::Frame;
+use super::node::Node;
 use super::number::Number;
-use crate::sites::set::SiteSet;
 
-/// The lines of one set, whose counts are single numbers.
-#[derive(Default)]
-pub(super) struct Guesser<N> {
-    lines: Vec<Line>,
-    shares: Vec<Share<N>>,
-    order: Vec<(N, u32)>,
+/// Makes the sites that are in, with `more`, the guess. Returns its cost. `tally` has a 0 for each
+/// line, before and after.
+pub(super) fn guess_with<N: Number>(
+    frame: &Frame,
+    n: i32,
+    node: &mut Node,
+    more: impl Iterator<Item = u32>,
+    tally: &mut [i32],
+) -> N {
+    node.lines().for_each(|line| tally[line.id as usize] = line.taken);
+    guess_from_tally(frame, n, node, more, tally)
 }
 
-impl<N: Number> Guesser<N> {
-    /// Takes the lightest undecided sites, then the lightest by the potentials of that set, and so
-    /// on while the cost falls. Returns the last cost.
-    pub fn descend<const D: usize>(&mut self, node: &Node<N, D>, n: i32) -> N {
-        self.lines.clone_from(&node.lines);
-        self.weigh(node, n);
-        let mut cost = N::HUGE;
-        loop {
-            let weight = |lines: [u32; D]| {
-                lines.iter().fold(N::ZERO, |sum, &line| sum + self.shares[line as usize].weight)
-            };
-            self.order.clear();
-            self.order.extend(node.cells.iter().map(|cell| weight(cell.lines)).zip(0..));
-            let wanted = node.wanted as usize;
-            if wanted < self.order.len() {
-                self.order.select_nth_unstable(wanted);
-            }
-            self.lines.copy_from_slice(&node.lines);
-            for &(_, cell) in self.order.iter().take(wanted) {
-                for line in node.cells[cell as usize].lines {
-                    self.lines[line as usize].inside += 1;
-                }
-            }
-            for axis in node.axes() {
-                let mut count = 0;
-                for line in &mut self.lines[axis] {
-                    count += line.inside;
-                    (line.lo, line.hi) = (count, count);
-                }
-            }
-            let before = std::mem::replace(&mut cost, self.weigh(node, n));
-            if cost >= before || node.cells.is_empty() {
-                return cost;
-            }
+fn guess_from_tally<N: Number>(
+    frame: &Frame,
+    n: i32,
+    node: &mut Node,
+    more: impl Iterator<Item = u32>,
+    tally: &mut [i32],
+) -> N {
+    let is_space = node.axes.len() == 3;
+    for site in more {
+        let [x, y, z] = frame.lines_of[site as usize];
+        tally[x as usize] += 1;
+        tally[y as usize] += 1;
+        if is_space {
+            tally[z as usize] += 1;
         }
     }
+    for axis in &mut node.axes {
+        let leaving = axis.lines.iter().filter(|line| line.sign < 0);
+        let mut count: i32 =
+            if axis.is_ring { leaving.map(|line| tally[line.id as usize]).sum() } else { 0 };
+        for line in &mut axis.lines {
+            count += line.sign * std::mem::take(&mut tally[line.id as usize]);
+            line.guess = count;
+        }
+    }
+    cost_of_guess(n, node)
+}
 
-    fn weigh<const D: usize>(&mut self, node: &Node<N, D>, n: i32) -> N {
-        self.shares.resize(self.lines.len(), Share::default());
-        node.axes().into_iter().fold(N::ZERO, |sum, axis| {
-            sum + share_out(&self.lines[axis.clone()], n, &mut self.shares[axis])
-        })
+pub(super) fn cost_of_guess<N: Number>(n: i32, node: &Node) -> N {
+    let pairs = |count: i32| N::of(i64::from(count) * i64::from(n - count));
+    node.lines().map(|line| N::of(line.gap) * pairs(line.guess)).fold(N::ZERO, N::add)
+}
+
+pub(super) struct LevelSets<N> {
+    /// By line. It is `HUGE` for a line that is not the box's.
+    potentials: Vec<N>,
+    candidates: Vec<(N, u32)>,
+}
+
+impl<N: Number> LevelSets<N> {
+    pub fn new(frame: &Frame) -> Self {
+        let mut potentials = vec![N::HUGE; frame.line_count()];
+        potentials[frame.line_count() - 1] = N::ZERO;
+        LevelSets { potentials, candidates: Vec::new() }
     }
 
-    /// The `n` sites on the box's lines with the least potentials in the set of the last descent,
-    /// by number. They cost no more than that set, and are that set if it is optimal.
-    pub fn level_set<const D: usize>(
-        &self,
-        node: &Node<N, D>,
-        sites: &SiteSet,
-        n: i32,
-    ) -> Option<Vec<u32>> {
-        let (points, axes) = (sites.points(), node.axes());
-        let rows = &self.lines[axes[1].clone()];
-        let (bottom, top) = (rows.first()?.at, rows.last()?.at);
-        let mut near = Vec::new();
-        for column in &self.lines[axes[0].clone()] {
-            let start = points.partition_point(|point| point[..2] < [column.at, bottom][..]);
-            let within =
-                points[start..].iter().take_while(|point| point[..2] <= [column.at, top][..]);
-            for (point, site) in within.zip(start as u32..) {
-                let potential = axes.iter().zip(point).try_fold(N::ZERO, |sum, (axis, at)| {
-                    let line =
-                        self.lines[axis.clone()].binary_search_by_key(at, |it| it.at).ok()?;
-                    Some(sum + self.shares[axis.start + line].weight)
-                });
-                near.extend(potential.map(|potential| (potential, site)));
+    /// Replaces the guess by its level set among all sites on the box's lines, and returns its cost.
+    /// Among equal potentials, lower numbers go first.
+    pub fn step(&mut self, frame: &Frame, n: i32, node: &mut Node, tally: &mut [i32]) -> Option<N> {
+        for axis in &node.axes {
+            axis.sum_inside(
+                |_, line| N::of(line.gap) * (n - 2 * line.guess).into(),
+                |line, potential| self.potentials[line.id as usize] = potential,
+            );
+        }
+        self.candidates.clear();
+        for line in &node.axes[0].lines {
+            for site in frame.sites_on[line.id as usize].clone() {
+                let [x, y, z] =
+                    frame.lines_of[site as usize].map(|it| self.potentials[it as usize]);
+                if y != N::HUGE && z != N::HUGE {
+                    self.candidates.push((x + y + z, site));
+                }
             }
         }
-        near.sort_unstable();
-        let mut chosen: Vec<u32> = near.get(..n as usize)?.iter().map(|it| it.1).collect();
-        chosen.sort_unstable();
-        Some(chosen)
+        node.lines().for_each(|line| self.potentials[line.id as usize] = N::HUGE);
+        // Only a damaged box has too few.
+        if self.candidates.len() < n as usize {
+            return None;
+        }
+        self.candidates.select_nth_unstable(n as usize - 1);
+        self.candidates.truncate(n as usize);
+        Some(guess_from_tally(frame, n, node, self.sites(), tally))
+    }
+
+    /// The last level set, in any order.
+    pub fn sites(&self) -> impl Iterator<Item = u32> {
+        self.candidates.iter().map(|&(_, site)| site)
     }
 }

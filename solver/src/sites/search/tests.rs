@@ -2,8 +2,16 @@ use std::sync::Arc;
 
 use super::{Rules, SiteBranch};
 use crate::engine::fickle::{Fickle, Input};
+use crate::sites::checks::{is_level_set_of, recount_cost};
+use crate::sites::median::around_crossings;
 use crate::sites::set::SiteSet;
-use crate::sites::testing::{KINDS, answer, answer_in, compare_with_brute_force, goal, sites};
+use crate::sites::testing::{KINDS, answer, answer_in, compare_on, goal, sites, wired_sites};
+
+/// Half of the seeds give plain sites.
+fn any_sites(seed: u64, count: usize) -> Arc<SiteSet> {
+    let kind = if seed % 4 < 2 { sites } else { wired_sites };
+    kind(seed, count, 2 + seed as usize % 2)
+}
 
 fn with(sites: Arc<SiteSet>, change: impl Fn(&mut Rules)) -> SiteBranch {
     let mut method = SiteBranch::new(sites);
@@ -13,30 +21,41 @@ fn with(sites: Arc<SiteSet>, change: impl Fn(&mut Rules)) -> SiteBranch {
 
 #[test]
 fn finds_the_first_optimal_set_of_brute_force() {
+    // Guesses find most small optima, and would hide a box that was wrongly discarded.
+    let variants: [fn(&mut Rules); 3] = [
+        |_| {},
+        |it| (it.guesses, it.copies, it.centres, it.fineness) = (false, false, false, 1),
+        |it| (it.guesses, it.centres_always, it.largest_unpacked_bytes) = (false, true, 0),
+    ];
     for dimensions in [2, 3] {
-        compare_with_brute_force(210, dimensions, SiteBranch::new);
-        // Guesses find most small optima, and would hide a box that was wrongly discarded.
-        compare_with_brute_force(210, dimensions, |sites| {
-            with(sites, |it| (it.guesses, it.copies) = (false, false))
-        });
+        for kind in [sites, wired_sites] {
+            for variant in variants {
+                compare_on(kind, 210, dimensions, |sites| with(sites, variant));
+            }
+        }
     }
 }
 
 #[test]
 fn no_rule_changes_the_answer() {
-    let switches: [fn(&mut Rules); 8] = [
-        |rules| rules.chords = false,
-        |rules| rules.slack = false,
-        |rules| rules.tails = false,
+    let switches: [fn(&mut Rules); 13] = [
+        |rules| rules.level = false,
+        |rules| rules.shaving = false,
+        |rules| rules.fineness = 1,
+        |rules| rules.fineness = i32::MAX,
+        |rules| rules.narrow_chains = false,
+        |rules| rules.shifts = false,
+        |rules| rules.centres = false,
+        |rules| rules.centres_always = true,
         |rules| rules.floor = false,
         |rules| rules.copies = false,
         |rules| rules.order = false,
         |rules| rules.guesses = false,
-        |rules| rules.best_first_bytes = 0,
+        |rules| (rules.best_first_bytes, rules.largest_unpacked_bytes) = (0, 0),
     ];
-    for seed in 0..4 * KINDS {
-        let sites = sites(seed, 40, 2 + seed as usize % 2);
-        let n = 2 + seed % (sites.points().len() as u64 - 2).min(13);
+    for seed in 0..12 * KINDS {
+        let sites = any_sites(seed, 40);
+        let n = 2 + seed % (sites.points().len() as u64 - 2);
         let expected = answer(&sites, &SiteBranch::new(sites.clone()), n);
         for (index, switch) in switches.iter().enumerate() {
             let found = answer(&sites, &with(sites.clone(), switch), n);
@@ -46,10 +65,57 @@ fn no_rule_changes_the_answer() {
 }
 
 #[test]
+fn chains_do_not_change_the_answer() {
+    for seed in 0..12 * KINDS {
+        let sites = any_sites(seed, 20);
+        let n = 1 + seed % sites.points().len() as u64;
+        let without = answer(&sites, &with(sites.clone(), |it| it.chains = false), n);
+        assert_eq!(answer(&sites, &SiteBranch::new(sites.clone()), n), without, "seed {seed}");
+    }
+}
+
+#[test]
+fn wide_chains_with_long_links_agree_with_short_links() {
+    for seed in 0..3 * KINDS {
+        let sites = [sites, wired_sites][seed as usize % 2](seed, 300, 2);
+        let n = sites.points().len() as u64 * 3 / 4;
+        let short = answer(&sites, &with(sites.clone(), |it| it.fineness = i32::MAX), n);
+        let long = with(sites.clone(), |it| (it.fineness, it.guesses) = (3, false));
+        assert_eq!(answer(&sites, &long, n), short, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_checks_and_the_heuristic_know_rings_and_repeats() {
+    for seed in 0..12 * KINDS {
+        let sites = wired_sites(seed, 40, 2 + seed as usize % 2);
+        let n = 1 + seed % 9;
+        let (cost, chosen) = answer(&sites, &SiteBranch::new(sites.clone()), n);
+        let points = sites.points_of(&chosen);
+        assert_eq!(recount_cost(&points, sites.wiring()), cost, "seed {seed}");
+        assert!(is_level_set_of(&sites, &points), "seed {seed}");
+        let guess = around_crossings(&sites, n as usize, &mut crate::engine::Unwatched).unwrap().0;
+        assert!((cost..=2 * cost).contains(&sites.cost(&guess)), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_lattice_with_a_stray_site_is_not_searched_translate_by_translate() {
+    let mut points: Vec<_> = (0..40 * 40).map(|it| [it / 40 * 3, it % 40 * 5, 0]).collect();
+    points.push([61, 102, 0]);
+    let sites = Arc::new(SiteSet::new(&points, 2).unwrap().0);
+    let mut team = Fickle::steady(&goal(12));
+    team.ticks_left = Some(1000);
+    Input::HandedOn(Vec::new()).run(&SiteBranch::new(sites.clone()), 0, &mut team).unwrap();
+    let without = answer(&sites, &with(sites.clone(), |it| it.shifts = false), 12);
+    assert_eq!(answer_in(&sites, &team.found), without);
+}
+
+#[test]
 fn sharing_saving_and_crashing_change_nothing() {
     let mut crashes = 0;
     for seed in 0..6 * KINDS {
-        let sites = sites(seed, 120, 2 + seed as usize % 2);
+        let sites = any_sites(seed, 70);
         let n = 2 + seed % 20;
         let method = with(sites.clone(), |it| (it.least_shared_bytes, it.copies) = (1, false));
         let mut team = Fickle::new(&goal(n), seed, 3);
@@ -94,8 +160,8 @@ fn the_earliest_copy_of_a_town_is_what_the_search_finds() {
 #[test]
 fn damaged_parcels_give_errors_and_never_panic() {
     let (mut refused, mut random) = (0, fastrand::Rng::with_seed(1));
-    for seed in 0..KINDS {
-        let method = with(sites(seed, 60, 2 + seed as usize % 2), |it| it.least_shared_bytes = 1);
+    for seed in 0..2 * KINDS {
+        let method = with(any_sites(seed, 60), |it| it.least_shared_bytes = 1);
         let mut team = Fickle::new(&goal(9), seed, 2);
         team.search(&method);
         let parcels = team.log.into_iter().filter_map(|(_, input)| match input {

@@ -1,0 +1,162 @@
+//! One step of a chain: for each total, the least `table[j] + sums[c]` with j + c equal to it.
+//!
+//! The sums are convex, as each adds a heavier site than the last. So only pairs whose slopes
+//! interlock can be least, and a wide table takes about linear time. The loops work on blocks of
+//! plain arrays, which become vector instructions where the caller has them.
+
+use super::number::Number;
+use crate::kit::keep_to_lanes;
+
+/// A table has this many unreached entries on both sides, and an output as many spare ones after it.
+pub(super) const PAD: usize = 32;
+/// So many entries of a wide table share one range of slopes.
+const RUN: usize = 2 * PAD - 8;
+/// With no more sites than this, trying all pairs is faster.
+const FEW_STEPS: usize = 8;
+
+/// The sites of a link: `sums` starts at 0, and `steps` has its ascending differences.
+#[derive(Clone, Copy)]
+pub(super) struct Sums<'a, T> {
+    pub sums: &'a [T],
+    pub steps: &'a [T],
+}
+
+/// Writes `count` results, for the totals from `first` on. Some pair must give each of them.
+#[inline(always)]
+pub(super) fn convolve<T: Number>(
+    table: &[T],
+    link: Sums<'_, T>,
+    first: usize,
+    count: usize,
+    out: &mut [T],
+) {
+    let width = table.len() - 2 * PAD;
+    if width > 2 * PAD && link.steps.len() > FEW_STEPS {
+        return interlocking(table, link, first, count, out);
+    }
+    let mut done = 0;
+    while done < count {
+        let out = &mut out[done..];
+        done += match count - done {
+            ..=8 => all_pairs::<T, 8>(table, link.sums, first + done, out),
+            9..=16 => all_pairs::<T, 16>(table, link.sums, first + done, out),
+            _ => all_pairs::<T, PAD>(table, link.sums, first + done, out),
+        };
+    }
+}
+
+#[inline(always)]
+fn all_pairs<T: Number, const BLOCK: usize>(
+    table: &[T],
+    sums: &[T],
+    total: usize,
+    out: &mut [T],
+) -> usize {
+    let fewest = (total + 1).saturating_sub(table.len() - 2 * PAD);
+    let most = (sums.len() - 1).min(total + BLOCK - 1);
+    let least = lower(table, sums, total, [fewest, most], [T::UNREACHED; BLOCK]);
+    out[..BLOCK].copy_from_slice(&least);
+    BLOCK
+}
+
+/// Lowers the results for a block of totals by the pairs with `fewest` to `most` sites.
+#[inline(always)]
+fn lower<T: Number, const BLOCK: usize>(
+    table: &[T],
+    sums: &[T],
+    total: usize,
+    [fewest, most]: [usize; 2],
+    mut least: [T; BLOCK],
+) -> [T; BLOCK] {
+    if fewest > most {
+        return least;
+    }
+    let reach = &table[PAD + total - most..PAD + total - fewest + BLOCK];
+    for (window, &sum) in reach.array_windows::<BLOCK>().zip(sums[fewest..=most].iter().rev()) {
+        for lane in 0..BLOCK {
+            least[lane] = least[lane].min(window[lane].plus(sum));
+        }
+        keep_to_lanes();
+    }
+    least
+}
+
+#[inline(always)]
+fn interlocking<T: Number>(
+    table: &[T],
+    Sums { sums, steps }: Sums<'_, T>,
+    first: usize,
+    count: usize,
+    out: &mut [T],
+) {
+    let entries = &table[PAD..table.len() - PAD];
+    let end = first + count;
+    out[..count + PAD].fill(T::UNREACHED);
+    // The two ends of the table go with any number of sites.
+    for at in [0, entries.len() - 1] {
+        let from = first.max(at);
+        let to = end.min(at + sums.len());
+        if from < to {
+            for (out, &sum) in out[from - first..to - first].iter_mut().zip(&sums[from - at..]) {
+                *out = (*out).min(entries[at].plus(sum));
+            }
+        }
+    }
+    let mut fewest = 0;
+    for start in (0..entries.len() - 1).step_by(RUN) {
+        let start = start.min(entries.len() - 1 - RUN);
+        let run = &entries[start..=start + RUN];
+        let (mut flattest, mut steepest) = (T::UNREACHED, T::ZERO - T::UNREACHED);
+        for at in 0..RUN {
+            let slope = run[at + 1].minus(run[at]);
+            flattest = flattest.min(slope);
+            steepest = steepest.max(slope);
+        }
+        while fewest < steps.len() && steps[fewest] < flattest {
+            fewest += 1;
+        }
+        while fewest > 0 && steps[fewest - 1] >= flattest {
+            fewest -= 1;
+        }
+        let most = fewest + steps[fewest..].iter().take_while(|&&step| step < steepest).count();
+        let mut total = first.max(start + fewest);
+        while total < end.min(start + RUN + most + 1) {
+            let sites =
+                [fewest.max(total.saturating_sub(start + RUN)), most.min(total + PAD - 1 - start)];
+            if let Some(block) = out[total - first..].first_chunk_mut::<PAD>() {
+                *block = lower(table, sums, total, sites, *block);
+            }
+            total += PAD;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_is_the_least_of_all_pairs_on_smooth_and_rough_tables() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let roughness = 1 << random.u32(..14);
+            let bend = random.i32(-2..3);
+            let entry = |at: i32| bend * (at - 90).pow(2);
+            let mut entries: Vec<i32> = (0..random.i32(1..300)).map(entry).collect();
+            entries.iter_mut().for_each(|entry| *entry += random.i32(0..roughness));
+            let mut steps: Vec<i32> = (0..random.u8(..90)).map(|_| random.i32(-400..400)).collect();
+            steps.sort_unstable();
+            let sums: Vec<i32> = (0..=steps.len()).map(|c| steps[..c].iter().sum()).collect();
+            let totals = entries.len() + steps.len();
+            let first = random.usize(..totals);
+            let count = random.usize(1..=totals - first);
+            let table = [&[i32::UNREACHED; PAD][..], &entries, &[i32::UNREACHED; PAD]].concat();
+            let mut out = vec![0; count + PAD];
+            convolve(&table, Sums { sums: &sums, steps: &steps }, first, count, &mut out);
+            for (total, &found) in (first..first + count).zip(&out) {
+                let pair = |c: usize| Some(entries.get(total.checked_sub(c)?)? + sums[c]);
+                assert_eq!(Some(found), (0..sums.len()).filter_map(pair).min());
+            }
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! The split: a set's cost as the *weights* of its sites, less a *loss* at each count.
+//!
+//! For any whole V, X(n − X) = (n − V)X + ⌊V/2⌋⌈V/2⌉ − (X − ⌊V/2⌋)(X − ⌈V/2⌉). The first term is
+//! shared out among the X sites inside the cut. The last is the loss, which is small near V/2.
+//!
+//! Scattered sites have a line each, which would make a chain very long. So a run of lines with few
+//! sites is one *link*, and the loss at its inner cuts is bounded by the counts at its two ends.
+
+use super::frame::Frame;
+use super::node::{Axis, Line, Node};
+use super::number::{Number, room};
+
+/// An axis with more lines than this gets longer links, to save memory.
+pub(super) const MANY_LINES: usize = 1 << 14;
+pub(super) const COARSENING: i32 = 4;
+
+/// A loss of `rate` times the square of the distance beyond `from`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Ramp<N> {
+    pub rate: N,
+    pub from: i32,
+}
+
+/// A link with the count after it. The first of an axis has no lines, and gives the count before all.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Link<N> {
+    /// The index of its last line.
+    pub last: usize,
+    pub undecided: i32,
+    /// The least change of the count across it. Each undecided site can add 1.
+    pub least_change: i32,
+    pub lo: i32,
+    pub hi: i32,
+    /// The V of its last cut.
+    pub pivot: i32,
+    /// Its last gap. This and the rates are multiplied by the number of axes.
+    pub gap: N,
+    /// For its own inner cuts, where its count is high.
+    pub above: Ramp<N>,
+    /// For those of the next link, where its count is low.
+    pub below: Ramp<N>,
+}
+
+impl<N: Number> Link<N> {
+    pub fn width(&self) -> usize {
+        (self.hi - self.lo + 1) as usize
+    }
+
+    fn greatest_loss(&self) -> N {
+        let square = |distance: i32| N::of(i64::from(distance.max(0)).pow(2));
+        self.gap * square(self.hi - self.lo)
+            + self.above.rate * square(self.hi - self.above.from)
+            + self.below.rate * square(self.below.from - self.lo)
+    }
+}
+
+/// The split of one box.
+pub(super) struct Split<N> {
+    /// By axis.
+    pub links: Vec<Vec<Link<N>>>,
+    /// By line, what it adds to the weight of an undecided site. It is not negative.
+    pub weights: Vec<N>,
+    /// By line, twice the index of its link, plus 1 if its sign is −1.
+    pub slots: Vec<u32>,
+    /// A set costs this, plus the weights of its undecided sites, less the losses.
+    pub constant: N,
+    /// No undecided site weighs more.
+    pub top: N,
+    /// The greatest sum of losses on one axis.
+    pub greatest_loss: N,
+    pivots: Vec<i32>,
+}
+
+impl<N: Number> Split<N> {
+    pub fn new(frame: &Frame) -> Self {
+        Split {
+            links: vec![Vec::new(); frame.axes.len()],
+            weights: vec![N::ZERO; frame.line_count()],
+            slots: vec![0; frame.line_count()],
+            constant: N::ZERO,
+            top: N::ZERO,
+            greatest_loss: N::ZERO,
+            pivots: Vec::new(),
+        }
+    }
+
+    /// A link's sites are at most its first interval's width divided by `fineness`.
+    pub fn set_to(&mut self, node: &Node, n: i32, fineness: i32) {
+        self.constant = N::ZERO;
+        self.top = N::ZERO;
+        self.greatest_loss = N::ZERO;
+        for (index, axis) in node.axes.iter().enumerate() {
+            let coarsening = if axis.lines.len() > MANY_LINES { COARSENING } else { 1 };
+            self.link(index, axis, n, (fineness / coarsening).max(1));
+            self.weigh(axis, n, node.missing);
+            let losses = self.links[index].iter().map(Link::greatest_loss);
+            self.greatest_loss = self.greatest_loss.max(losses.fold(N::ZERO, N::add));
+        }
+    }
+
+    /// Forms the links, and chooses each cut's V.
+    fn link(&mut self, index: usize, axis: &Axis, n: i32, fineness: i32) {
+        let axes = N::from(self.links.len() as i32);
+        let lines = &axis.lines[..];
+        let pivots = room(&mut self.pivots, lines.len());
+        let links = &mut self.links[index];
+        let end = lines[lines.len() - 1];
+        links.clear();
+        links.push(Link { lo: n - end.hi, hi: n - end.lo, ..Link::default() });
+        let mut first = 0;
+        while first < lines.len() {
+            let last = first + inner_cuts(&lines[first..], fineness);
+            let Line { lo, hi, gap, .. } = lines[last];
+            let pivot = pivot_of(&lines[last], n, axis.is_ring);
+            let mut link = Link { last, lo, hi, pivot, gap: axes * N::of(gap), ..Link::default() };
+            let mut leaving = 0;
+            for line in &lines[first..=last] {
+                link.undecided += line.undecided;
+                link.least_change += line.least_change();
+                leaving += if line.sign < 0 { line.possible() } else { 0 };
+                self.slots[line.id as usize] = 2 * links.len() as u32 + u32::from(line.sign < 0);
+            }
+            pivots[last] = pivot;
+            self.constant += N::of(gap) * N::of(i64::from(pivot / 2) * i64::from((pivot + 1) / 2));
+            if first < last {
+                let middle = pivot_of(&lines[first.midpoint(last)], n, axis.is_ring) / 2;
+                let inner = N::of(lines[first..last].iter().map(|line| line.gap).sum::<i64>());
+                pivots[first..last].fill(2 * middle);
+                self.constant += inner * N::of(i64::from(middle).pow(2));
+                link.above = Ramp { rate: axes * inner, from: middle - leaving };
+                let before = links.len() - 1;
+                links[before].below = Ramp { rate: axes * inner, from: middle + leaving };
+            }
+            links.push(link);
+            first = last + 1;
+        }
+    }
+
+    fn weigh(&mut self, axis: &Axis, n: i32, missing: i32) {
+        let term = |index: usize, line: &Line| N::of(line.gap) * (n - self.pivots[index]).into();
+        let (mut least, mut most) = (N::HUGE, N::ZERO - N::HUGE);
+        axis.sum_inside(term, |line, weight| {
+            self.weights[line.id as usize] = weight;
+            self.constant += weight * line.taken.into();
+            if line.undecided > 0 {
+                least = least.min(weight);
+                most = most.max(weight);
+            }
+        });
+        if !axis.is_ring {
+            // Every sum has left out the same constant, and the first line is inside all cuts.
+            let terms = axis.lines.iter().enumerate().map(|(index, line)| term(index, line));
+            self.constant += terms.fold(N::ZERO, N::add) * n.into();
+        }
+        if least <= most {
+            for line in &axis.lines {
+                let weight = &mut self.weights[line.id as usize];
+                *weight = *weight - least;
+            }
+            self.constant += least * missing.into();
+            self.top += most - least;
+        }
+    }
+}
+
+/// How many more lines join the first one's link.
+fn inner_cuts(lines: &[Line], fineness: i32) -> usize {
+    let width = i64::from(lines[0].hi - lines[0].lo);
+    let mut sites = lines[0].possible();
+    let fits = |line: &&Line| {
+        sites += line.possible();
+        i64::from(sites) * i64::from(fineness) <= width
+    };
+    lines[1..].iter().take_while(fits).count()
+}
+
+/// Any V is right. Plain lo + hi overrates far tails, so on a straight axis it leans towards them.
+fn pivot_of(line: &Line, n: i32, is_ring: bool) -> i32 {
+    if is_ring || line.lo == line.hi {
+        return line.lo + line.hi;
+    }
+    let [lo, hi, n] = [line.lo, line.hi, n].map(|count| count as f32);
+    let on_arc = n + (lo * hi).sqrt() - ((n - lo) * (n - hi)).sqrt();
+    (((lo + hi + on_arc + 1.0) / 2.0) as i32).clamp(2 * line.lo, 2 * line.hi)
+}
