@@ -167,6 +167,13 @@ impl Cluster {
                     "this coordinator takes no {}: upgrade it",
                     if spec.to_pb().claims.is_some() { "certificates" } else { "sites" }
                 ),
+                // That is what a coordinator says which does not see `wired_spec`.
+                Err(status)
+                    if request.wired_spec.is_some()
+                        && status.message().ends_with("no extended_spec") =>
+                {
+                    bail!("this coordinator takes neither --wrap nor --allow-repeats: upgrade it")
+                }
                 // That is what a coordinator says which does not see `extended_spec`.
                 Err(status)
                     if request.spec.is_none() && status.message() == "no size was given" =>

@@ -1,8 +1,8 @@
 //! A user's sites with their lines and names, as one immutable thing that runs refer to.
 //!
-//! They are a run's attachment: one `SiteList` in the order of their coordinates, known by its
-//! SHA-256. Only the coordinates and lines must be in memory. Names are read from the attachment
-//! when they are wanted.
+//! They are a run's attachment: one `SiteList` in the order of their coordinates, names and lines,
+//! known by its SHA-256. Only the coordinates and lines must be in memory. Names are read from the
+//! attachment when they are wanted.
 
 use std::fmt;
 use std::io::{BufRead, Write};
@@ -20,6 +20,7 @@ use crate::attachment::{Attachment, MAX_ATTACHMENT_BYTES};
 use crate::pb;
 use crate::problem::Instance;
 use crate::row::Candidate;
+use crate::site_wiring::{AXIS_NAMES, checked_wiring, digest_head};
 use crate::text::decimal;
 
 pub const MAX_DECIMALS: u32 = 18;
@@ -58,9 +59,7 @@ impl GivenSites {
     ) -> Result<Arc<GivenSites>> {
         check_decimals(info)?;
         let points: Vec<Point> = given.iter().map(point_of).collect();
-        let (set, order) = SiteSet::new(&points, dimensions as usize).map_err(|error| {
-            explain(error, |index| Ok(given[index].clone()), dimensions, info.decimals)
-        })?;
+        let (set, order) = arrange(&points, |index| Ok(given[index].clone()), dimensions, info)?;
         let mut index = Index::with_capacity(given.len());
         let mut encoded = Vec::new();
         for site in order.iter().map(|&index| &given[index as usize]) {
@@ -81,7 +80,8 @@ impl GivenSites {
     ) -> Result<Arc<GivenSites>> {
         check_decimals(info)?;
         let (points, index) = scan(&attachment, info)?;
-        let set = SiteSet::of_sorted(points, dimensions as usize, Default::default())?;
+        let set =
+            SiteSet::of_sorted(points, dimensions as usize, checked_wiring(info, dimensions)?)?;
         let sites = GivenSites::assemble(set, index, attachment, info)?;
         let is_same = info.digest.is_empty() || sites.info.digest == info.digest;
         ensure!(is_same, "the sites do not match their digest");
@@ -96,7 +96,7 @@ impl GivenSites {
     ) -> Result<GivenSites> {
         let survey = set.survey();
         let mut hash = ring::digest::Context::new(&ring::digest::SHA256);
-        hash.update(&[survey.dimensions as u8, info.decimals as u8, u8::from(info.downwards)]);
+        hash.update(&digest_head(info, survey.dimensions));
         for piece in attachment.pieces() {
             hash.update(&attachment.read(piece)?);
         }
@@ -104,7 +104,9 @@ impl GivenSites {
             lines: survey.lines[axis] as u64,
             width: survey.widths[axis],
         };
+        let wraps = survey.wiring.periods != [0; 3];
         let info = pb::SitesInfo {
+            periods: if wraps { info.periods.clone() } else { Vec::new() },
             count: survey.count as u64,
             digest: Bytes::copy_from_slice(hash.finish().as_ref()),
             axes: (0..survey.dimensions).map(axis).collect(),
@@ -127,6 +129,30 @@ impl GivenSites {
         let points = self.set.points()[numbers].iter().copied();
         ensure!(sites.iter().map(point_of).eq(points), DAMAGED);
         Ok(sites)
+    }
+
+    /// The ascending numbers of these sites. Names and lines tell those of one place apart.
+    pub(crate) fn numbers_of(&self, mut sites: Vec<&pb::Site>) -> Result<Vec<u32>> {
+        sites.sort_unstable_by_key(|site| (point_of(site), &site.name, site.line));
+        let points = self.set.points();
+        let mut numbers = Vec::with_capacity(sites.len());
+        for wanted in sites.chunk_by(|a, b| point_of(a) == point_of(b)) {
+            let place = point_of(wanted[0]);
+            let first = points.partition_point(|&point| point < place);
+            let end = points.partition_point(|&point| point <= place);
+            ensure!(first < end, "a chosen point is no site");
+            ensure!(wanted.len() <= end - first, "a site is chosen twice");
+            if wanted.len() == end - first {
+                numbers.extend(first as u32..end as u32);
+                continue;
+            }
+            let mut there = (first as u32..).zip(self.between(first..end)?);
+            for &site in wanted {
+                let found = there.find(|(_, other)| other == site);
+                numbers.push(found.context("a chosen site is not one of its place")?.0);
+            }
+        }
+        Ok(numbers)
     }
 
     /// Sorts by line. Within a line, only the process that read the file knows its order.
@@ -252,23 +278,61 @@ fn coordinates(point: Point, dimensions: u32, decimals: u32) -> Vec<String> {
     point.iter().take(dimensions as usize).map(|&at| decimal(at.into(), decimals)).collect()
 }
 
+/// Checks sites, and gives for each site number its index among `points`.
+fn arrange(
+    points: &[Point],
+    site_at: impl Fn(usize) -> Result<pb::Site>,
+    dimensions: u32,
+    info: &pb::SitesInfo,
+) -> Result<(SiteSet, Vec<u32>)> {
+    let wiring = checked_wiring(info, dimensions)?;
+    let (set, mut order) = SiteSet::wired(points, dimensions as usize, wiring)
+        .map_err(|error| explain(error, &site_at, dimensions, info))?;
+    // Lower numbers are chosen first, so this is what breaks ties within a place.
+    let places = order.chunk_by_mut(|&a, &b| points[a as usize] == points[b as usize]);
+    for place in places.filter(|place| place.len() > 1) {
+        let key = |&index: &u32| site_at(index as usize).map(|site| (site.name, site.line, index));
+        let mut keys: Vec<_> = place.iter().map(key).collect::<Result<_>>()?;
+        keys.sort_unstable();
+        place.iter_mut().zip(keys).for_each(|(slot, (_, _, index))| *slot = index);
+    }
+    Ok((set, order))
+}
+
 /// Names sites by their lines, if they have any.
 fn explain(
     error: Error,
     site_at: impl Fn(usize) -> Result<pb::Site>,
     dimensions: u32,
-    decimals: u32,
+    info: &pb::SitesInfo,
 ) -> anyhow::Error {
+    let decimals = info.decimals;
     match error {
         Error::RepeatedSite { first, again }
             if let (Ok(first), Ok(again)) = (site_at(first), site_at(again))
                 && again.line > 0 =>
         {
             anyhow!(
-                "line {}: the site ({}) is repeated, from line {}. Sites must be distinct",
+                "line {}: the site ({}) is repeated, from line {}. If sites may share a place, pass --allow-repeats",
                 again.line,
                 coordinates(point_of(&again), dimensions, decimals).join(", "),
                 first.line
+            )
+        }
+        Error::SitesSpanPeriod { axis, first, last }
+            if let (Ok(first), Ok(last)) = (site_at(first), site_at(last))
+                && let Some(&period) = info.periods.get(axis)
+                && last.line > 0 =>
+        {
+            let at = |site| decimal(point_of(site)[axis].into(), decimals);
+            anyhow!(
+                "line {}: {name} = {} is a whole period of {} or more from {name} = {} on line {}. Give --wrap a longer period for {name}, or 0 if it is straight",
+                last.line,
+                at(&last),
+                decimal(period.into(), decimals),
+                at(&first),
+                first.line,
+                name = AXIS_NAMES[axis]
             )
         }
         other => other.into(),
@@ -286,8 +350,7 @@ pub fn sort(
     let (points, index) = scan(arrived, info)?;
     let bytes_of = |site: usize| arrived.read(span(&index.starts, site..site + 1));
     let site_at = |site| decode(bytes_of(site)?)?.pop().context(DAMAGED);
-    let (_, order) = SiteSet::new(&points, dimensions as usize)
-        .map_err(|error| explain(error, site_at, dimensions, info.decimals))?;
+    let (_, order) = arrange(&points, site_at, dimensions, info)?;
     for site in order {
         sorted.write_all(&bytes_of(site as usize)?)?;
     }
@@ -355,7 +418,7 @@ pub struct Arriving {
     count: usize,
     bytes: usize,
     last: Option<Point>,
-    /// If so, the bytes need [`sort`].
+    /// If so, the bytes need [`sort`]. Sites that share a place count, since it orders those too.
     pub is_unsorted: bool,
 }
 
@@ -432,6 +495,51 @@ mod tests {
         sort(&arrived, 2, info, &mut sorted).unwrap();
         let opened = GivenSites::open(Attachment::InMemory(sorted.into()), 2, info).unwrap();
         assert_eq!(opened.in_file_order(&[0, 1, 2]).unwrap(), given);
+    }
+
+    fn wired(given: &[pb::Site], periods: &[u64], allows_repeats: bool) -> Result<Arc<GivenSites>> {
+        let info = pb::SitesInfo { periods: periods.into(), allows_repeats, ..Default::default() };
+        GivenSites::new(given.into(), 2, &info)
+    }
+
+    #[test]
+    fn the_digest_covers_wiring_and_is_the_old_one_without() {
+        let given = [site(0, 1, "a"), site(5, 2, "b")];
+        let straight = wired(&given, &[0, 0], false).unwrap();
+        assert_eq!(straight.info, sites(&given, 0).unwrap().info);
+        let list = pb::SiteList { sites: given.to_vec() }.encode_to_vec();
+        let old = ring::digest::digest(&ring::digest::SHA256, &[&[2, 0, 0], &list[..]].concat());
+        assert_eq!(straight.info.digest, old.as_ref());
+
+        let mut digests = std::collections::HashSet::from([straight.info.digest.clone()]);
+        for (periods, repeats) in [([6, 0], false), ([0, 6], false), ([6, 0], true), ([0, 0], true)]
+        {
+            let sites = wired(&given, &periods, repeats).unwrap();
+            assert!(digests.insert(sites.info.digest.clone()));
+            // This is all that an older release sees.
+            let seen =
+                pb::SitesInfo { periods: vec![], allows_repeats: false, ..sites.info.clone() };
+            assert!(GivenSites::open(Attachment::InMemory(list.clone().into()), 2, &seen).is_err());
+        }
+        assert!(
+            wired(&given, &[6], false).is_err() && wired(&given, &[6, 0, 0, 1], false).is_err()
+        );
+    }
+
+    #[test]
+    fn names_and_then_lines_order_the_sites_of_a_place() {
+        let given = [site(0, 1, "b"), site(0, 3, "a"), site(0, 2, "a"), site(0, 2, "a")];
+        let sites = wired(&given, &[], true).unwrap();
+        let all: Vec<_> = sites.all().map(Result::unwrap).collect();
+        assert_eq!(all, [2, 3, 1, 0].map(|index| given[index].clone()));
+
+        let arrived = Attachment::InMemory(Arriving::default().encode(&given).unwrap().into());
+        let mut sorted = Vec::new();
+        sort(&arrived, 2, &sites.info, &mut sorted).unwrap();
+        GivenSites::open(Attachment::InMemory(sorted.into()), 2, &sites.info).unwrap();
+
+        assert_eq!(sites.numbers_of(vec![&given[0], &given[2], &given[2]]).unwrap(), [0, 1, 3]);
+        assert!(sites.numbers_of(vec![&given[0], &given[0]]).is_err());
     }
 
     #[test]

@@ -7,13 +7,14 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use ntown_solver::engine::{Forecast, Goal, Implementation};
 use ntown_solver::{Method, Objective};
 
 use crate::attachment::{Attachment, Digest};
 use crate::pb;
 use crate::problem::{Instance, Problem};
+use crate::site_wiring::is_wired;
 use crate::sizes::Sizes;
 use crate::span::Span;
 use crate::text::printable;
@@ -66,11 +67,14 @@ impl RunSpec {
     }
 
     /// A submission that no coordinator can take for another problem. The first release knew no
-    /// marks, and does not see `extended_spec`.
+    /// marks, and does not see `extended_spec`. Those that know no wiring do not see `wired_spec`.
     pub fn to_request(&self) -> pb::SubmitRequest {
         let spec = Some(self.to_pb());
         match self.mark == pb::RunSpec::default() {
             true => pb::SubmitRequest { spec, ..Default::default() },
+            false if has_wiring(&self.mark) => {
+                pb::SubmitRequest { wired_spec: spec, ..Default::default() }
+            }
             false => pb::SubmitRequest { extended_spec: spec, ..Default::default() },
         }
     }
@@ -175,8 +179,21 @@ pub fn objectives_name(objectives: &[Objective]) -> &'static str {
     if let [only] = objectives { only.name() } else { "both" }
 }
 
+fn has_wiring(spec: &pb::RunSpec) -> bool {
+    spec.sites.as_ref().is_some_and(is_wired)
+}
+
 /// The spec of a submission, from whichever field it belongs in.
 pub fn submitted_spec(request: &pb::SubmitRequest) -> Result<pb::RunSpec> {
+    let mut older = request.spec.iter().chain(&request.extended_spec);
+    if let Some(wired) = &request.wired_spec {
+        ensure!(older.next().is_none(), "give wired_spec alone, without another spec");
+        return Ok(wired.clone());
+    }
+    ensure!(
+        !older.any(has_wiring),
+        "sites with periods or repeats go into wired_spec: elsewhere, an older coordinator would solve the straight problem instead"
+    );
     match (&request.spec, &request.extended_spec) {
         (Some(_), Some(_)) => bail!("give spec or extended_spec, not both"),
         (Some(spec), None)

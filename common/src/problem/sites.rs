@@ -20,6 +20,7 @@ use crate::attachment::Attachment;
 use crate::catalog::Listed;
 use crate::row::{Messages, Row};
 use crate::site_list::{BYTES_PER_SITE, GivenSites, MAX_DECIMALS, SITES_PER_MESSAGE, point_of};
+use crate::site_wiring::{AXIS_NAMES, is_wired, name_suffix, wiring_of};
 use crate::spec::dimensions_of;
 use crate::text::{decimal, grouped};
 use crate::{pb, wrong_call};
@@ -52,7 +53,7 @@ fn survey(info: &pb::SitesInfo, dimensions: u32) -> Survey {
         dimensions: dimensions as usize,
         lines: [0, 1, 2].map(|index| axis(index).lines.min(count).max(1) as usize),
         widths: [0, 1, 2].map(|index| axis(index).width),
-        wiring: Default::default(),
+        wiring: wiring_of(info),
     }
 }
 
@@ -74,18 +75,13 @@ impl GivenSites {
         joined(points.map(|point| self.coordinates(point).join(" ")), ";")
     }
 
-    fn numbers(&self, row: &Row) -> Result<Vec<u32>> {
-        Ok(self.set.unpack(row.solutions.first().context("a result has no set")?)?)
+    /// The name of the first axis along which the way round is shorter for some two sites.
+    fn first_ring(&self) -> Option<&'static str> {
+        (0..3).find(|&axis| self.set.ring(axis).is_some()).map(|axis| AXIS_NAMES[axis])
     }
 
-    /// The bytes of the set that has these points.
-    pub fn solution(&self, points: impl Iterator<Item = Point>) -> Result<Vec<u8>> {
-        let number = |point| self.set.points().binary_search(&point).ok().map(|it| it as u32);
-        let numbers: Option<Vec<u32>> = points.map(number).collect();
-        let mut numbers = numbers.context("a chosen point is no site")?;
-        numbers.sort_unstable();
-        ensure!(numbers.is_sorted_by(|a, b| a < b), "a site is chosen twice");
-        Ok(pack_numbers(&numbers))
+    fn numbers(&self, row: &Row) -> Result<Vec<u32>> {
+        Ok(self.set.unpack(row.solutions.first().context("a result has no set")?)?)
     }
 }
 
@@ -109,7 +105,7 @@ impl Problem for OnSites {
     }
 
     fn name(&self, _: &[Objective]) -> String {
-        format!("of {} sites", grouped(self.info.count))
+        format!("of {} sites{}", grouped(self.info.count), name_suffix(&self.info))
     }
 
     fn objectives(&self) -> &'static [Objective] {
@@ -195,7 +191,7 @@ impl Instance for GivenSites {
             messages.iter().all(|message| message.n == came),
             "a result came with too few sites"
         );
-        Ok(vec![self.solution(sites().map(point_of))?])
+        Ok(vec![pack_numbers(&self.numbers_of(sites().collect())?)])
     }
 
     fn verifiable(&self) -> Result<&dyn Verifiable> {
@@ -241,6 +237,11 @@ impl Verifiable for GivenSites {
     }
 
     fn premise(&self) -> Result<String> {
+        if let Some(axis) = self.first_ring() {
+            return Err(wrong_call(format!(
+                "{axis} wraps around, and there are no certificates for that: the checker has no rule for rings, so that it stays small enough to read"
+            )));
+        }
         Ok(format!(
             "given {}\n{}\n",
             self.info.decimals,
@@ -265,6 +266,10 @@ impl Verifiable for GivenSites {
             method != Method::Dp || dp.check(n).is_ok() && is_quick()
         };
         let limit = match asked {
+            _ if self.first_ring().is_some() => "dp takes no wrapped axes",
+            _ if is_wired(&self.info) => {
+                "dp takes neither --wrap nor --allow-repeats: --by certificate works instead"
+            }
             _ if self.dimensions() == 3 => "dp takes sites in the plane only",
             None => "dp would take long: --by dp allows it hours",
             Some(_) => "dp would take too long",

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use ntown_common::pb::{self, sites_server};
 use ntown_common::site_list::{self, Arriving};
-use ntown_common::spec::{attachment_of, dimensions_of};
+use ntown_common::spec::{attachment_of, dimensions_of, submitted_spec};
 use ntown_solver::Objective;
 use ntown_solver::sites::MAX_SITES;
 use tonic::{Request, Response, Status, Streaming};
@@ -63,8 +63,12 @@ impl sites_server::Sites for SiteCalls {
         let mut pieces = request.into_inner();
         let first = pieces.message().await?.unwrap_or_default();
         let request = first.request.unwrap_or_default();
-        let missing = || Status::invalid_argument("the first message has no extended_spec");
-        let spec = request.extended_spec.clone().ok_or_else(missing)?;
+        if request.extended_spec.is_none() && request.wired_spec.is_none() {
+            return Err(Status::invalid_argument(
+                "the first message has no extended_spec or wired_spec",
+            ));
+        }
+        let spec = submitted_spec(&request).map_err(invalid)?;
         let expected = attachment_of(&spec).cloned().unwrap_or_default();
         let engine = self.0.clone();
         let mut arrival = blocking(move || engine.library.expect(&expected)).await??;
