@@ -58,7 +58,7 @@ pub enum LogFormat {
 pub enum Command {
     /// Find the least cost and every optimal shape, on this machine
     #[command(
-        after_help = "Examples:\n  ntown solve 1..80 --objective both\n  ntown solve 1e9 --format json\n  ntown solve 1..100000 --data-dir run --format bfile > b.txt\n  ntown solve 1000 --dimensions 3\n  ntown solve 64 --sites free.csv --time-limit 60\n  ntown solve 1..500 --verify"
+        after_help = "Examples:\n  ntown solve 1..80 --objective both\n  ntown solve 1e9 --format json\n  ntown solve 1..100000 --data-dir run --format bfile > b.txt\n  ntown solve 1000 --dimensions 3\n  ntown solve 64 --sites free.csv --time-limit 60\n  ntown solve 64 --sites nodes.csv --wrap 16,16 --allow-repeats\n  ntown solve 1..500 --verify"
     )]
     Solve(solve::Solve),
     /// Write a proof of the results, which anyone can verify with ntown-check

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result};
-use clap::Args;
+use clap::{ArgAction, Args};
 use ntown_common::problem::Instance;
 use ntown_common::site_list::GivenSites;
 use ntown_common::wrong_call;
-use ntown_formats::points::{self, Listed, ReadOptions};
+use ntown_formats::points::{self, Listed, Period, ReadOptions, Reading};
+use ntown_formats::problems::sites::WiringOptions;
 use ntown_formats::problems::{Scored, sites};
 
 use super::{ReadFlags, parse_seconds};
@@ -19,9 +20,17 @@ use crate::load::load;
 #[derive(Args)]
 pub struct SiteFile {
     /// Choose among the points of this file, or of standard input for -. It may be a table, a list,
-    /// a picture, a Moving AI map or TSPLIB. Distances ignore walls and do not wrap around
+    /// a picture, a Moving AI map or TSPLIB. Distances ignore walls
     #[arg(long, value_name = "FILE")]
     sites: Option<PathBuf>,
+    /// With --sites, the length after which each axis meets itself, or 0 for a straight one: 16,16
+    /// or 25,0,24. Distances then go the shorter way round
+    #[arg(long, value_name = "PERIODS", requires = "sites")]
+    #[arg(value_delimiter = ',', action = ArgAction::Set, allow_hyphen_values = true)]
+    wrap: Vec<Period>,
+    /// With --sites, let several sites share a place. Among them, names and then lines break ties
+    #[arg(long, requires = "sites")]
+    allow_repeats: bool,
     #[command(flatten)]
     reading: ReadFlags,
 }
@@ -35,6 +44,14 @@ impl SiteFile {
         self.reading.options()
     }
 
+    fn wiring(&self) -> WiringOptions {
+        WiringOptions { periods: self.wrap.clone(), allows_repeats: self.allow_repeats }
+    }
+
+    fn noting_wiring<T>(&self, reading: Reading<T>) -> Reading<T> {
+        Reading { summary: reading.summary + &self.wiring().summary(), ..reading }
+    }
+
     /// The sites, or else the whole grid. `dimensions` is what the user has asked for.
     pub fn instance(
         &self,
@@ -44,8 +61,9 @@ impl SiteFile {
         let Some(path) = self.path() else {
             return context.registry.catalog.grid(dimensions.unwrap_or(2));
         };
-        let listed =
-            load(Some(path), context.quiet, |file| points::read_exactly(file, &self.reading()))?;
+        let listed = load(Some(path), context.quiet, |file| {
+            Ok(self.noting_wiring(points::read_exactly(file, &self.reading())?))
+        })?;
         Ok(self.sites_of(path, listed, dimensions)?)
     }
 
@@ -69,8 +87,9 @@ impl SiteFile {
             };
             return Ok((grid, figures.iter().map(score).collect()));
         };
-        let (listed, used) =
-            load(Some(path), context.quiet, |file| points::read_sites(file, &options))?;
+        let (listed, used) = load(Some(path), context.quiet, |file| {
+            Ok(self.noting_wiring(points::read_sites(file, &options)?))
+        })?;
         let sites = self.sites_of(path, listed, dimensions)?;
         let (chosen, _) =
             load(own, context.quiet, |file| points::read_choice(file, &options, used))?;
@@ -92,7 +111,7 @@ impl SiteFile {
         };
         // Rounding may have put two sites in one place.
         let rounded = self.reading().round.map(|decimals| format!(" with --round {decimals}"));
-        sites::of(listed, asked.unwrap_or(own)).with_context(|| {
+        sites::of(listed, asked.unwrap_or(own), &self.wiring()).with_context(|| {
             format!("cannot use the sites of {name}{}", rounded.unwrap_or_default())
         })
     }

@@ -18,6 +18,8 @@ pub struct Listed {
     pub decimals: u32,
     /// Whether y counts the rows of a picture from the top.
     pub downwards: bool,
+    /// Whether the file gives a z, even if it is the same for all.
+    pub has_z: bool,
 }
 
 impl Listed {
@@ -106,7 +108,8 @@ impl<'a> Exact<'a> {
             Ok(pb::Site { x: x?, y: y?, z: z?, ..site })
         };
         let sets = self.sets.into_iter().map(|set| set.into_iter().map(scaled).collect());
-        Ok(Listed { sets: sets.collect::<Result<_>>()?, decimals, downwards: self.downwards })
+        let sets = sets.collect::<Result<_>>()?;
+        Ok(Listed { sets, decimals, downwards: self.downwards, has_z: self.z_given[0].is_some() })
     }
 
     /// The first line with a coordinate that is too large to have this many decimals.

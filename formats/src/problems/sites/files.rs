@@ -9,25 +9,30 @@ use ntown_common::site_list::{GivenSites, point_of};
 use ntown_common::text::decimal;
 use ntown_solver::Objective;
 
+use super::WiringOptions;
 use crate::points::Listed;
 use crate::problems::Scored;
 
 /// The sites that a file lists.
-pub fn of(mut listed: Listed, dimensions: u32) -> Result<Arc<GivenSites>> {
+pub fn of(mut listed: Listed, dimensions: u32, wiring: &WiringOptions) -> Result<Arc<GivenSites>> {
     let count = listed.sets.len();
     ensure!(count == 1, "it holds {count} sets of points, and sites are one");
-    let mut given = listed.sets.remove(0);
-    given.iter_mut().filter(|_| dimensions == 2).for_each(|site| site.z = 0);
+    listed.sets[0].iter_mut().filter(|_| dimensions == 2).for_each(|site| site.z = 0);
+    let periods = wiring.fit(&mut listed, dimensions)?;
+    let allows_repeats = wiring.allows_repeats;
     let Listed { decimals, downwards, .. } = listed;
-    GivenSites::new(given, dimensions, &pb::SitesInfo { decimals, downwards, ..Default::default() })
+    let info = pb::SitesInfo { decimals, downwards, periods, allows_repeats, ..Default::default() };
+    GivenSites::new(listed.sets.remove(0), dimensions, &info)
 }
 
-/// Refuses a point that is no site, or that is chosen twice.
+/// Refuses a point that is no site, or that is chosen more often than its place has sites.
 pub fn score(sites: &GivenSites, listed: &Listed) -> Result<Vec<Scored>> {
     let [theirs, own] = [sites.info.decimals, listed.decimals].map(|it| 10i128.pow(it));
     let ignores_z = sites.dimensions() == 2 && !listed.z_varies();
     let score = |set: &Vec<pb::Site>| {
-        let mut lines = BTreeMap::new();
+        // By the first site of a place: the line that first chose it, and how often it is chosen.
+        let mut places = BTreeMap::new();
+        let mut numbers = Vec::with_capacity(set.len());
         for site in set {
             let mut point = point_of(site).map(i128::from);
             point[2] *= i128::from(!ignores_z);
@@ -39,14 +44,19 @@ pub fn score(sites: &GivenSites, listed: &Listed) -> Result<Vec<Scored>> {
                 let given: Vec<String> = given.map(|&at| decimal(at, listed.decimals)).collect();
                 format!("line {}: the point ({})", site.line, given.join(", "))
             };
-            let Ok(number) = sites.set.points().binary_search_by(order) else {
-                bail!("{} is not one of the sites", shown());
-            };
-            if let Some(first) = lines.insert(number as u32, site.line) {
-                bail!("{} is repeated, from line {first}", shown());
+            let points = sites.set.points();
+            let first = points.partition_point(|other| order(other).is_lt());
+            let room = points.partition_point(|other| order(other).is_le()) - first;
+            ensure!(room > 0, "{} is not one of the sites", shown());
+            let (line, taken) = places.entry(first).or_insert((site.line, 0));
+            if *taken == room {
+                ensure!(room > 1, "{} is repeated, from line {line}", shown());
+                bail!("{} is chosen more often than the {room} sites of that place", shown());
             }
+            numbers.push((first + *taken) as u32);
+            *taken += 1;
         }
-        let cost = sites.set.cost(&Vec::from_iter(lines.into_keys()));
+        let cost = sites.set.cost(&numbers);
         Ok((set.len() as u64, vec![(Objective::Town, 3 * cost)]))
     };
     listed.sets.iter().map(score).collect()

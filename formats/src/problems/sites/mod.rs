@@ -3,6 +3,8 @@
 mod files;
 mod pictures;
 mod view;
+mod wiring;
+mod wiring_marks;
 
 use anyhow::Result;
 pub use files::{of, score};
@@ -11,6 +13,7 @@ use ntown_common::row::Row;
 use ntown_common::site_list::{GivenSites, point_of};
 use ntown_common::text::printable;
 use ntown_common::wrong_call;
+pub use wiring::WiringOptions;
 
 use super::{DecodedRow, Listing, Plot, PlotKind, Presentation, decode, refuse_overlays};
 use crate::destination::Destination;

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use ntown_common::pb;
 use ntown_common::site_list::{GivenSites, point_of};
+use ntown_common::site_wiring::{AXIS_NAMES, wrap_phrase};
 use ntown_common::text::{decimal, grouped};
 use ntown_solver::engine::Point;
 
@@ -36,7 +37,16 @@ pub(super) struct View<'a> {
     pub cells: [usize; 2],
     /// Whether no two places of a layer share a cell.
     pub is_grid: bool,
+    /// Whether x, and whether y, wraps and is shown from end to end.
+    pub seams: [bool; 2],
     pub layers: Vec<Layer<'a>>,
+}
+
+/// The sites of one cell.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub sites: usize,
+    pub taken: usize,
 }
 
 #[derive(Default)]
@@ -46,6 +56,8 @@ pub(super) struct Layer<'a> {
     pub cells: BTreeMap<[usize; 2], Option<&'a pb::Site>>,
     /// Every chosen site with its cell, which others may share.
     pub chosen: Vec<([usize; 2], &'a pb::Site)>,
+    /// If sites share places: the cells that have several, some of them taken.
+    pub shared: BTreeMap<[usize; 2], Tally>,
 }
 
 impl<'a> View<'a> {
@@ -122,6 +134,13 @@ impl<'a> View<'a> {
             let cell = [down, x - window[0][0]].map(|at| (at / step) as usize);
             layer.cells.insert(cell, site);
             layer.chosen.extend(site.map(|site| (cell, site)));
+            if sites.set.has_repeats() {
+                let tally = layer.shared.entry(cell).or_default();
+                *(if site.is_some() { &mut tally.taken } else { &mut tally.sites }) += 1;
+            }
+        }
+        for layer in layers.values_mut() {
+            layer.shared.retain(|_, tally| tally.sites > 1 && tally.taken > 0);
         }
         let number = |units: i64| decimal(units.into(), sites.info.decimals);
         for (&z, layer) in layers.iter_mut().filter(|_| is_sliced) {
@@ -129,15 +148,15 @@ impl<'a> View<'a> {
         }
 
         let mut caption = Vec::new();
-        for ((name, [low, high]), whole) in
-            ["x", "y", "z"].into_iter().zip(window).zip(sites.set.ends)
-        {
+        for ((name, [low, high]), whole) in AXIS_NAMES.into_iter().zip(window).zip(sites.set.ends) {
             let range = || format!("{name} from {} to {}", number(low), number(high));
             caption.extend(([low, high] != whole).then(range));
         }
         caption.extend((sites.dimensions() == 3 && !is_sliced).then(|| "seen along z".into()));
         let cells = [0, 1].map(|axis| ((window[axis][1] - window[axis][0]) / step) as usize + 1);
-        View { caption, cells, is_grid: false, layers: layers.into_values().collect() }
+        let periods = sites.set.wiring().periods;
+        let seams = [0, 1].map(|axis| periods[axis] > 0 && window[axis] == sites.set.ends[axis]);
+        View { caption, cells, is_grid: false, seams, layers: layers.into_values().collect() }
     }
 }
 
@@ -148,6 +167,9 @@ fn headline(sites: &GivenSites, row: &Decoded) -> Vec<String> {
         format!("cost {}", decimal(row.cost_x3 as i128 / 3, decimals)),
     ];
     lines.extend(row.unproven.map(|bound_x3| unproven_phrase(row.cost_x3, bound_x3, decimals)));
+    for (axis, period) in AXIS_NAMES.into_iter().zip(sites.set.wiring().periods) {
+        lines.extend((period > 0).then(|| wrap_phrase(axis, period, decimals)));
+    }
     lines
 }
 
