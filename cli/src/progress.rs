@@ -27,6 +27,24 @@ pub struct Progress {
     due: Duration,
     /// What the run was last said to wait for.
     hold_up: Option<String>,
+    gap: Gap,
+}
+
+/// The widest gap between best cost and lower bound that the size under way has shown.
+#[derive(Default)]
+struct Gap {
+    n: u64,
+    widest_x3: u128,
+}
+
+impl Gap {
+    /// The share of it that is closed by now. It tells how near the proof is, not how soon.
+    fn closed(&mut self, n: u64, best_x3: u128, bound_x3: u128) -> f64 {
+        let gap_x3 = best_x3.saturating_sub(bound_x3);
+        let widest_x3 = if n == self.n { self.widest_x3.max(gap_x3) } else { gap_x3 };
+        *self = Gap { n, widest_x3 };
+        1.0 - gap_x3 as f64 / widest_x3.max(1) as f64
+    }
 }
 
 impl Progress {
@@ -42,6 +60,7 @@ impl Progress {
             started: Instant::now(),
             due,
             hold_up: None,
+            gap: Gap::default(),
         }
     }
 
@@ -55,6 +74,8 @@ impl Progress {
         let elapsed = self.started.elapsed();
         let hold_up = hold_up(run);
         let is_news = hold_up != self.hold_up;
+        // The gap is widest before anything is shown.
+        let share = self.share_done(run);
         if self.quiet || elapsed < self.due && !is_news {
             return;
         }
@@ -64,20 +85,18 @@ impl Progress {
         self.hold_up = hold_up;
         if self.terminal {
             let bar = self.bar.get_or_insert_with(|| new_bar(elapsed));
-            let done = run.settled as f64 + share_done(run, problem).unwrap_or(0.0);
+            let done = run.settled as f64 + share.unwrap_or(0.0);
             bar.set_position((done / run.sizes.max(1) as f64 * BAR_STEPS as f64) as u64);
             bar.set_prefix(match run.sizes {
-                1 if !problem.is_anytime() => {
-                    format!("about {:.0} % done", 100.0 * done)
-                }
+                1 if !problem.is_anytime() || share.is_some() => share_phrase(done, problem),
                 sizes => format!("{}/{}", grouped(run.settled), grouped(sizes)),
             });
             bar.set_message(activity.join("\n  "));
         } else {
             let settled = grouped(run.settled);
             let sizes = grouped(run.sizes);
-            let done = share_done(run, problem).map(|share| 100.0 * share);
-            let done = done.map(|done| format!(", about {done:.0} % done")).unwrap_or_default();
+            let done = share.map(|share| format!(", {}", share_phrase(share, problem)));
+            let done = done.unwrap_or_default();
             note(format_args!(
                 "[{} s] {settled} of {sizes} sizes settled, {}{done}",
                 elapsed.as_secs(),
@@ -85,6 +104,15 @@ impl Progress {
             ));
             self.due = elapsed + (elapsed / 2).clamp(LINE_INTERVALS[0], LINE_INTERVALS[1]);
         }
+    }
+
+    /// Of the size under way. In an anytime problem nothing foretells the work, so its gap stands in.
+    fn share_done(&mut self, run: &pb::Run) -> Option<f64> {
+        if !self.problem.is_anytime() {
+            return run.progress.as_ref().map(|size| size.done);
+        }
+        let [best, bound] = best_and_bound(run);
+        Some(self.gap.closed(run.layer?.n, best?, bound.filter(|&bound| bound > 0)?))
     }
 }
 
@@ -114,9 +142,12 @@ pub fn best_and_bound(run: &pb::Run) -> [Option<u128>; 2] {
     [size.map(|size| &size.best_x3), size.map(|size| &size.bound_x3)].map(|text| text?.parse().ok())
 }
 
-/// The share of the size under way that is done. In an anytime problem nothing foretells it.
-fn share_done(run: &pb::Run, problem: &dyn Problem) -> Option<f64> {
-    run.progress.as_ref().filter(|_| !problem.is_anytime()).map(|size| size.done)
+fn share_phrase(share: f64, problem: &dyn Problem) -> String {
+    match problem.is_anytime() {
+        // 100 % would promise a proof.
+        true => format!("{} % of the gap closed", (100.0 * share).floor()),
+        false => format!("about {:.0} % done", 100.0 * share),
+    }
 }
 
 /// What is going on, in phrases that each fit a line.
@@ -146,4 +177,17 @@ fn activity(run: &pb::Run, problem: &dyn Problem) -> Vec<String> {
     phrases.extend(best.map(|best| format!("best so far {}", with_thirds(best))));
     phrases.extend(bound.map(|bound| format!("lower bound {}", bound / 3)));
     phrases
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Gap;
+
+    #[test]
+    fn the_gap_closes_from_both_ends_and_opens_anew_for_each_size() {
+        let mut gap = Gap::default();
+        let seen = [(5, 200, 100), (5, 175, 100), (5, 175, 150), (6, 300, 290), (6, 295, 295)];
+        let shares = seen.map(|(n, best, bound)| gap.closed(n, best, bound));
+        assert_eq!(shares, [0.0, 0.25, 0.75, 0.0, 1.0]);
+    }
 }
