@@ -1,6 +1,7 @@
 //! The best n of given sites, through every command.
 
 mod cut_short;
+mod wired;
 
 use std::fs;
 
@@ -127,9 +128,9 @@ fn an_edited_file_never_gets_the_old_result() {
     assert_eq!(folder.ntown("solve 2 --data-dir data --format bfile").success(), "2 1\n");
 }
 
-/// It would take hours.
+/// It takes far longer than any test waits.
 fn endless() -> String {
-    format!("400 --sites {SITES}/cube12.csv")
+    format!("1000 --sites {SITES}/cube24.csv")
 }
 
 fn assert_unproven(row: &Value) {

@@ -43,7 +43,7 @@ fn candidate(cluster: &Cluster) -> Vec<pb::Candidate> {
 fn a_cancelled_run_keeps_its_best_set_and_can_be_drawn() {
     let (mut cluster, best) = paused_cluster();
     let found = candidate(&cluster);
-    assert_eq!(found[0].positions.len(), 400);
+    assert_eq!(found[0].positions.len(), 1000);
     let picture = cluster.ntown("draw --run 1").success();
     assert!(picture.contains("NOT PROVEN"), "{picture}");
     cluster.ntown("cancel 1").success();
@@ -59,7 +59,7 @@ fn a_signal_writes_the_best_set_and_then_ends_the_process() {
     for (signal, options) in [(Signal::INT, ""), (Signal::TERM, "--data-dir data")] {
         let solve =
             folder.spawn(&format!("solve {} {options} --threads 1 -o best.json", endless()));
-        solve.wait_for_log("best so far");
+        solve.wait_for_log("% of the gap closed");
         solve.signal(signal);
         let outcome = solve.finish();
         assert_eq!(outcome.signal, Some(signal.as_raw()), "{outcome:?}");
@@ -133,11 +133,11 @@ fn a_time_limit_ends_the_command_while_the_coordinator_is_away() {
 #[test]
 fn check_and_approx_bracket_an_optimum_that_is_not_proven_in_time() {
     let folder = Cluster::stopped("");
-    let sites = fs::read_to_string(format!("{SITES}/cube12.csv")).unwrap();
-    let mine: String = sites.lines().take(401).map(|line| format!("{line}\n")).collect();
+    let sites = fs::read_to_string(format!("{SITES}/cube24.csv")).unwrap();
+    let mine: String = sites.lines().take(1001).map(|line| format!("{line}\n")).collect();
     fs::write(folder.path("mine.csv"), mine).unwrap();
-    let check = format!("check mine.csv --sites {SITES}/cube12.csv --format json");
-    let own: u128 = folder.spawn(&check).wait_for_log("your 400 sites cost ").parse().unwrap();
+    let check = format!("check mine.csv --sites {SITES}/cube24.csv --format json");
+    let own: u128 = folder.spawn(&check).wait_for_log("your 1000 sites cost ").parse().unwrap();
     let limited = |call: &str| rows(&folder.ntown(&format!("{call} --time-limit 0.05")).success());
     let checked = limited(&check).remove(0);
     assert_eq!((number(&checked, "cost"), &checked["optimal"]), (own, &Value::Bool(false)));
