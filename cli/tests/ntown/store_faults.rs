@@ -189,6 +189,13 @@ fn start_on(store: &str) -> Cluster {
     cluster
 }
 
+/// `branch` on sites has changed its encoding since these stores were written, and `dp` has not.
+fn assert_only_the_search_starts_again(cluster: &Cluster, search: u64, sweep: u64) {
+    let search = cluster.status(search);
+    assert_eq!((search.settled, search.layer.map_or(0, |layer| layer.bytes)), (1, 0));
+    assert!(cluster.status(sweep).layer.unwrap().bytes > 0);
+}
+
 #[test]
 fn a_store_of_format_4_opens_whole_with_its_sites_and_the_best_set_of_a_cancelled_run() {
     let cluster = start_on("store-4");
@@ -197,12 +204,11 @@ fn a_store_of_format_4_opens_whole_with_its_sites_and_the_best_set_of_a_cancelle
     let _worker = cluster.worker("");
     cluster.assert_ends_right(1, "1..80 --objective both");
     cluster.assert_ends_right(2, &format!("1..9 --sites {SITES}/mesh12.csv"));
+    assert_only_the_search_starts_again(&cluster, 5, 4);
     for (run, problem) in [(4, "mesh12.csv 1 55..58"), (5, "mesh32.csv 1 128")] {
-        assert!(cluster.status(run).layer.unwrap().bytes > 0, "{run}");
         cluster.ntown(&format!("resume {run}")).success();
         cluster.assert_ends_right(run, &format!("--sites {SITES}/{problem}"));
     }
-    assert!(!cluster.log().contains("again"), "{}", cluster.log());
 }
 
 #[test]
@@ -215,8 +221,8 @@ fn a_store_of_format_3_opens_whole_and_its_runs_on_sites_go_on() {
     assert!(named.ends_with("2,town,0.75,2.25,,true,0.75,0,0.0000,0 0.5;0.25 0,3;4,near;next\n"));
     let _worker = cluster.worker("");
     cluster.assert_ends_right(1, "1..80 --objective both");
+    assert_only_the_search_starts_again(&cluster, 3, 4);
     for (run, problem) in [(3, "mesh32.csv 1 64"), (4, "mesh12.csv 1 55..58")] {
-        assert!(cluster.status(run).layer.unwrap().bytes > 0, "{run}");
         cluster.ntown(&format!("resume {run}")).success();
         cluster.assert_ends_right(run, &format!("--sites {SITES}/{problem}"));
     }
