@@ -201,7 +201,7 @@ pub struct PartKey {
 /// A change to the store. Those of one step of the scheduler are stored together or not at all.
 #[derive(Clone, Debug)]
 pub enum Change {
-    Created(RunId, RunHeader),
+    Created(RunId, Box<RunHeader>),
     Status(RunId, RunStatus),
     Part(PartKey, PartHeader),
     Leaders(PartKey, Leaders),

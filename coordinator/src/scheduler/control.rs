@@ -31,7 +31,7 @@ impl Scheduler {
         let id = self.runs.last_id;
         (header.spec, header.name) = (spec.to_pb(), printable(&header.name));
         info!(run = id, name = header.name, "run submitted: {spec}");
-        self.effects.changes.push(Change::Created(id, header.clone()));
+        self.effects.changes.push(Change::Created(id, Box::new(header.clone())));
         let encoding = spec.forecast().profile().encoding;
         let backlog = Backlog::new(&spec.sizes, Vec::new());
         let status = RunStatus { encoding, ..Default::default() };

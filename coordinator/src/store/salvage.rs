@@ -152,7 +152,7 @@ fn rebuild(
     status.state = state.into();
     status.settled = settled;
     let name = header.name.clone();
-    let mut changes = vec![Change::Created(id, header), Change::Status(id, status)];
+    let mut changes = vec![Change::Created(id, Box::new(header)), Change::Status(id, status)];
     changes.extend(abandoned.into_iter().map(|standing| Change::Abandoned(id, standing)));
     writes.extend(changes.iter().flat_map(layout::writes));
     SalvagedRun { id, name, state, sizes, settled, lost }
