@@ -36,7 +36,7 @@ pub(super) fn sites(seed: u64, count: usize, dimensions: usize) -> Arc<SiteSet> 
 /// The same kinds, on rings of odd and even periods, with repeats, or both.
 pub(super) fn wired_sites(seed: u64, count: usize, dimensions: usize) -> Arc<SiteSet> {
     let mut random = fastrand::Rng::with_seed(seed);
-    let has_repeats = seed % 3 != 0;
+    let has_repeats = !seed.is_multiple_of(3);
     let plain = sites(seed, if has_repeats { 1 + count * 2 / 3 } else { count }, dimensions);
     let mut points = plain.points().to_vec();
     while has_repeats && points.len() < count {

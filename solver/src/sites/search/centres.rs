@@ -7,7 +7,7 @@
 use super::frame::Frame;
 use super::node::{Axis, Node};
 use super::number::Number;
-use super::sorter::Sorter;
+use crate::kit::Sorter;
 
 /// With more centres for each site than this, the sites are scattered, and centres are too many.
 const MOST_PER_SITE: u64 = 16;
@@ -30,7 +30,9 @@ pub(super) struct Centres<N> {
     root: Node,
     /// By line, n times its distance from the centre.
     weights: Vec<N>,
-    sorter: Sorter<N>,
+    /// The sites as their lines, by their weights in units of 2^`shift`, rounded down.
+    sorter: Sorter<[u32; 3]>,
+    shift: u32,
     /// By line, whether it is inside the cut at hand.
     is_inside: Vec<bool>,
 }
@@ -41,6 +43,7 @@ impl<N: Number> Centres<N> {
             root: Node::root(frame, n),
             weights: vec![N::ZERO; frame.line_count()],
             sorter: Sorter::default(),
+            shift: 0,
             is_inside: vec![false; frame.line_count()],
         }
     }
@@ -56,7 +59,7 @@ impl<N: Number> Centres<N> {
             let mut farthest = N::ZERO;
             axis.sum_between(
                 line,
-                |line| N::of(line.gap) * n.into(),
+                |line| N::from(line.gap) * n.into(),
                 |line, weight| {
                     self.weights[line.id as usize] = weight;
                     farthest = farthest.max(weight);
@@ -65,46 +68,50 @@ impl<N: Number> Centres<N> {
             top += farthest;
             keep_half_beside(axis, line, n);
         }
-        self.sorter.sort(&node.undecided, top, |site| {
-            let [x, y, z] = frame.lines_of[site as usize].map(|it| self.weights[it as usize]);
-            x + y + z
-        });
+        self.shift = top.shift_to_fit(i32::BITS - 2);
+        self.sorter.unsorted.clear();
+        self.sorter.unsorted.extend(frame.lines_of.iter().map(|&lines| {
+            let [x, y, z] = lines.map(|line| self.weights[line as usize]);
+            (((x + y + z) >> self.shift).small(), lines)
+        }));
+        self.sorter.sort((top >> self.shift).small());
         node
     }
 
-    /// The n sites nearest to the last centre.
-    pub fn nearest(&self, n: i32) -> impl Iterator<Item = u32> {
-        self.sorter.sorted[..n as usize].iter().map(|&(_, site)| site)
+    /// The lines of the n sites nearest to the last centre.
+    pub fn nearest(&self, n: i32) -> impl Iterator<Item = [u32; 3]> {
+        self.sorter.sorted[..n as usize].iter().map(|&(_, lines)| lines)
     }
 
     /// To differ by t from the count of the nearest sites takes t exchanges across that cut, and
     /// the cheapest t must fit into what `most` leaves. False if no set is left.
-    pub fn limit_counts(&mut self, frame: &Frame, n: i32, node: &mut Node, most: N) -> bool {
+    pub fn limit_counts(&mut self, n: i32, node: &mut Node, most: N) -> bool {
         let (nearest, others) = self.sorter.sorted.split_at(n as usize);
-        let slack = nearest.iter().fold(most + most, |slack, &(weight, _)| slack - weight);
-        if slack < N::ZERO {
+        let allowed = ((most + most) >> self.shift).min(i64::HUGE.into()).into() as i64;
+        let slack = allowed - nearest.iter().map(|site| i64::from(site.0)).sum::<i64>();
+        if slack < 0 {
             return false;
         }
         for (index, axis) in node.axes.iter_mut().enumerate().filter(|(_, axis)| axis.is_ring) {
-            let line_of = |site: u32| frame.lines_of[site as usize][index] as usize;
             axis.lines.iter().for_each(|line| self.is_inside[line.id as usize] = line.sign < 0);
-            let mut count =
-                nearest.iter().filter(|it| self.is_inside[line_of(it.1)]).count() as i32;
             for line in &mut axis.lines {
                 self.is_inside[line.id as usize] ^= true;
-                let on_line = nearest.iter().filter(|it| line_of(it.1) == line.id as usize);
-                count += line.sign * on_line.count() as i32;
+                let is_inside = |site: &&(i32, [u32; 3])| self.is_inside[site.1[index] as usize];
                 let affordable = |inwards: bool| {
-                    let is_inside = |&&(_, site): &&(N, u32)| self.is_inside[line_of(site)];
-                    let coming = others.iter().filter(|it| is_inside(it) == inwards);
-                    let going = nearest.iter().rev().filter(|it| is_inside(it) != inwards);
-                    let mut spent = N::ZERO;
-                    let fits = |(going, coming): &(&(N, u32), &(N, u32))| {
-                        spent += coming.0 - going.0;
+                    let coming = others.iter().filter(|site| is_inside(site) == inwards);
+                    let going = nearest.iter().rev().filter(|site| is_inside(site) != inwards);
+                    let mut spent = 0;
+                    let fits = |gain: &i32| {
+                        spent += i64::from(*gain);
                         spent <= slack
                     };
-                    going.zip(coming).take_while(fits).count() as i32
+                    going
+                        .zip(coming)
+                        .map(|(going, coming)| coming.0 - going.0)
+                        .take_while(fits)
+                        .count() as i32
                 };
+                let count = nearest.iter().filter(is_inside).count() as i32;
                 line.hi = line.hi.min(count + affordable(true));
                 line.lo = line.lo.max(count - affordable(false));
                 if line.lo > line.hi {

@@ -8,33 +8,34 @@
 
 use multiversion::multiversion;
 
-use super::convolve::{PAD, Sums, convolve};
+use super::convolve::{PAD, Sums, UNREACHED, convolve};
 use super::frame::Frame;
 use super::node::{Axis, Node};
-use super::number::{Number, room};
-use super::sorter::Sorter;
-use super::split::{Link, Split};
+use super::number::Number;
+use super::split::{Link, Loss, Split};
+use crate::kit::{LANES, Lanes, Sorter, keep_to_lanes, room};
 
-const LANES: usize = 8;
-
-/// The buffers for chains whose entries fit `T`.
 #[derive(Default)]
-pub(super) struct Chains<T> {
-    pub sorter: Sorter<T>,
-    axes: [Chain<T>; 3],
+pub(super) struct Chains {
+    /// The undecided sites, each as its lines.
+    pub sorter: Sorter<[u32; 3]>,
+    /// For each link of each axis, what each further step of its count adds, ascending. One spare
+    /// entry follows.
+    steps: Vec<i32>,
+    /// The sums of those, from 0.
+    sums: Vec<i32>,
     cursors: Vec<Cursor>,
-    backwards: [Vec<T>; 2],
+    axes: [Chain; 3],
+    backwards: [Vec<i32>; 2],
 }
 
 #[derive(Default)]
-struct Chain<T> {
-    /// For each link, what each further step of its count adds, ascending. One spare entry follows.
-    steps: Vec<T>,
-    /// The sums of those, from 0.
-    sums: Vec<T>,
+struct Chain {
+    /// Where its steps and sums start.
+    start: usize,
     /// For each link, the least path to each of its counts. Pads stand between them.
-    tables: Vec<T>,
-    least: T,
+    tables: Vec<i32>,
+    least: i32,
 }
 
 /// Where the next site of one link and sign goes.
@@ -44,37 +45,34 @@ struct Cursor {
     sign: i32,
 }
 
-/// Whether no entry of the box's chains can reach `T::HUGE` in size.
-pub(super) fn fits<T: Number, N: Number>(split: &Split<N>, node: &Node) -> bool {
-    let has_ring = node.axes.iter().any(|axis| axis.is_ring);
-    let steps = if has_ring { node.undecided.len() as i32 } else { node.missing };
-    (split.top * steps.max(1).into() + split.greatest_loss).into() < T::HUGE.into()
-}
-
-impl<T: Number> Chains<T> {
+impl Chains {
     pub fn sort<N: Number>(&mut self, frame: &Frame, split: &Split<N>, node: &Node) {
-        self.sorter.sort(&node.undecided, T::of(split.top), |site| {
-            let [x, y, z] = frame.lines_of[site as usize].map(|it| split.weights[it as usize]);
-            T::of(x + y + z)
-        });
+        self.sorter.unsorted.clear();
+        self.sorter.unsorted.extend(node.undecided.iter().map(|&site| {
+            let lines = frame.lines_of[site as usize];
+            let [x, y, z] = lines.map(|line| split.weights[line as usize]);
+            (((x + y + z) >> split.shift).small(), lines)
+        }));
+        self.sorter.sort((split.top >> split.shift).small());
     }
 
     /// A lower bound on the cost, times the number of axes. The sites must be sorted.
-    pub fn bound<N: Number>(&mut self, frame: &Frame, split: &Split<N>, missing: i32) -> N {
+    pub fn bound<N: Number>(&mut self, split: &Split<N>, missing: i32) -> N {
         // A chain round a ring need not take the right number of sites, so it pays a price for each.
         let sorted = &self.sorter.sorted[..];
-        let weight = |rank: i32| sorted.get(rank.max(0) as usize).or(sorted.last()).map(|it| it.0);
-        let price =
-            (weight(missing - 1).unwrap_or_default() + weight(missing).unwrap_or_default()) >> 1;
-        let mut total = N::ZERO;
-        for (axis, links) in split.links.iter().enumerate() {
-            let chain = &mut self.axes[axis];
-            let slot_of = |site: u32| split.slots[frame.lines_of[site as usize][axis] as usize];
-            total += chain.deal(links, sorted, price, slot_of, &mut self.cursors);
-            forwards(chain, links);
-            total += split.constant + N::of(price) * missing.into() + N::of(chain.least);
+        let weight =
+            |rank: i32| sorted.get(rank.max(0) as usize).or(sorted.last()).map_or(0, |it| it.0);
+        let price = weight(missing - 1).midpoint(weight(missing));
+        self.deal(&split.links, &split.slots, price);
+        let mut scaled = self.sum_up(&split.links);
+        let mut start = 0;
+        for (chain, links) in self.axes.iter_mut().zip(&split.links) {
+            chain.start = start;
+            forwards(chain, links, Sums { sums: &self.sums[start..], steps: &self.steps[start..] });
+            scaled += i64::from(price) * i64::from(missing) + i64::from(chain.least);
+            start += self.sorter.sorted.len() + links.len();
         }
-        total
+        split.constant * (split.links.len() as i32).into() + (N::from(scaled) << split.shift)
     }
 
     /// Shaves the counts whose paths exceed the least one by more than `slack`.
@@ -87,52 +85,59 @@ impl<T: Number> Chains<T> {
         n: i32,
     ) {
         let chain = &self.axes[index];
-        let most = T::cut_from((chain.least.into() + slack.into()).min(T::HUGE.into()));
-        backwards(chain, &split.links[index], most, &mut self.backwards, axis, n);
+        let most = chain.least + (slack >> split.shift).min(UNREACHED.into()).small();
+        let all = Sums { sums: &self.sums[chain.start..], steps: &self.steps[chain.start..] };
+        backwards(chain, &split.links[index], all, most, &mut self.backwards, axis, n);
     }
-}
 
-impl<T: Number> Chain<T> {
     /// Deals the sorted sites to their links. Where the sign is −1, the chain starts with all of
-    /// them, and a step gives one back. Returns what those weigh.
-    #[inline(always)]
-    fn deal<N: Number>(
-        &mut self,
-        links: &[Link<N>],
-        sorted: &[(T, u32)],
-        price: T,
-        slot_of: impl Fn(u32) -> u32,
-        cursors: &mut Vec<Cursor>,
-    ) -> N {
-        let steps = room(&mut self.steps, sorted.len() + links.len());
-        let sums = room(&mut self.sums, steps.len());
-        let cursors = room(cursors, 2 * links.len());
+    /// them, and a step gives one back.
+    fn deal(&mut self, links: &[Vec<Link>], slots: &[u32], price: i32) {
+        self.cursors.clear();
         let mut start = 0;
-        for (link, cursors) in links.iter().zip(cursors.as_chunks_mut().0) {
+        for link in links.iter().flatten() {
             let end = start + link.undecided as u32;
-            *cursors =
-                [Cursor { next: start, sign: 1 }, Cursor { next: end.wrapping_sub(1), sign: -1 }];
+            self.cursors.push(Cursor { next: start, sign: 1 });
+            self.cursors.push(Cursor { next: end.wrapping_sub(1), sign: -1 });
             start = end + 1;
         }
-        for &(weight, site) in sorted {
-            let cursor = &mut cursors[slot_of(site) as usize];
-            steps[cursor.next as usize] = weight.minus(price).times(cursor.sign.into());
-            cursor.next = cursor.next.wrapping_add_signed(cursor.sign);
+        let steps = room(&mut self.steps, start as usize);
+        let cursors = &mut self.cursors[..];
+        let is_space = links.len() == 3;
+        for &(weight, [x, y, z]) in &self.sorter.sorted {
+            let mut put = |line: u32| {
+                let cursor = &mut cursors[slots[line as usize] as usize];
+                let Cursor { next, sign } = *cursor;
+                cursor.next = next.wrapping_add_signed(sign);
+                steps[next as usize] = (weight - price) * sign;
+            };
+            put(x);
+            put(y);
+            if is_space {
+                put(z);
+            }
         }
-        let mut given_back = N::ZERO;
+    }
+
+    /// Returns what the sites of sign −1 weigh.
+    fn sum_up(&mut self, links: &[Vec<Link>]) -> i64 {
+        let sums = room(&mut self.sums, self.steps.len());
+        let mut given_back = 0;
         let mut start = 0;
-        for (link, cursors) in links.iter().zip(cursors.as_chunks::<2>().0) {
-            let own = &mut steps[start..start + link.undecided as usize];
+        for (link, cursors) in links.iter().flatten().zip(self.cursors.as_chunks::<2>().0) {
+            let own = &mut self.steps[start..start + link.undecided as usize];
             let entering = cursors[0].next as usize - start;
-            given_back = own[entering..].iter().fold(given_back, |sum, &step| sum - N::of(step));
-            if 0 < entering && entering < own.len() {
-                own.sort_unstable();
+            if entering < own.len() {
+                given_back -= own[entering..].iter().map(|&step| i64::from(step)).sum::<i64>();
+                if entering > 0 {
+                    own.sort_unstable();
+                }
             }
             // Sums of more sites than the counts allow may wrap, and are never read.
-            let mut sum = T::ZERO;
+            let mut sum = 0i32;
             sums[start] = sum;
             for (next, &step) in sums[start + 1..].iter_mut().zip(own.iter()) {
-                sum = sum.plus(step);
+                sum = sum.wrapping_add(step);
                 *next = sum;
             }
             start += own.len() + 1;
@@ -143,29 +148,24 @@ impl<T: Number> Chain<T> {
 
 /// The sites of the link that starts at `start`, as far as the counts at its ends can use them.
 #[inline(always)]
-fn sums_of<'a, T, N>(
-    [steps, sums]: [&'a [T]; 2],
-    start: usize,
-    before: &Link<N>,
-    link: &Link<N>,
-) -> Sums<'a, T> {
+fn sums_of<'a>(all: Sums<'a>, start: usize, before: &Link, link: &Link) -> Sums<'a> {
     let usable = link.undecided.min(link.hi - before.lo - link.least_change) as usize;
-    Sums { sums: &sums[start..=start + usable], steps: &steps[start..start + usable] }
+    Sums { sums: &all.sums[start..=start + usable], steps: &all.steps[start..start + usable] }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn forwards<T: Number, N: Number>(chain: &mut Chain<T>, links: &[Link<N>]) {
+fn forwards(chain: &mut Chain, links: &[Link], all: Sums<'_>) {
     let entries: usize = links.iter().map(|link| link.width() + PAD).sum();
     let tables = room(&mut chain.tables, entries + PAD);
     let mut before = &links[0];
-    tables[..PAD].fill(T::UNREACHED);
-    tables[PAD..PAD + before.width()].fill(T::ZERO);
+    tables[..PAD].fill(UNREACHED);
+    tables[PAD..PAD + before.width()].fill(0);
     charge(before, before.lo, 1, before.width(), &mut tables[PAD..]);
     let mut table_start = 0;
     let mut steps_start = 1;
     for link in &links[1..] {
         let (table, out) = tables[table_start..].split_at_mut(before.width() + 2 * PAD);
-        let sums = sums_of([&chain.steps, &chain.sums], steps_start, before, link);
+        let sums = sums_of(all, steps_start, before, link);
         let first = link.lo - before.lo - link.least_change;
         convolve(table, sums, first as usize, link.width(), out);
         charge(link, link.lo, 1, link.width(), out);
@@ -174,16 +174,17 @@ fn forwards<T: Number, N: Number>(chain: &mut Chain<T>, links: &[Link<N>]) {
         before = link;
     }
     let last = &tables[table_start + PAD..][..before.width()];
-    chain.least = last.iter().copied().fold(T::UNREACHED, T::min);
+    chain.least = last.iter().copied().fold(UNREACHED, i32::min);
 }
 
 /// Its tables have the counts in falling order, so that a step is the same as forwards.
 #[multiversion(targets("x86_64+avx2"))]
-fn backwards<T: Number, N: Number>(
-    chain: &Chain<T>,
-    links: &[Link<N>],
-    most: T,
-    buffers: &mut [Vec<T>; 2],
+fn backwards(
+    chain: &Chain,
+    links: &[Link],
+    all: Sums<'_>,
+    most: i32,
+    buffers: &mut [Vec<i32>; 2],
     axis: &mut Axis,
     n: i32,
 ) {
@@ -195,12 +196,12 @@ fn backwards<T: Number, N: Number>(
     let mut steps_end: usize = links.iter().map(|link| link.undecided as usize + 1).sum();
     // `rest` has the least rest of a path from each of the counts `hi` down to `lo`, after a pad.
     let Link { mut lo, mut hi, .. } = links[links.len() - 1];
-    rest[PAD..=PAD + (hi - lo) as usize].fill(T::ZERO);
+    rest[PAD..=PAD + (hi - lo) as usize].fill(0);
     for (index, link) in links.iter().enumerate().rev() {
         let table = &chain.tables[table_end - link.width()..table_end];
         let top = hi;
         let is_dear = |count: i32| {
-            table[(count - link.lo) as usize].plus(rest[PAD + (top - count) as usize]) > most
+            table[(count - link.lo) as usize] + rest[PAD + (top - count) as usize] > most
         };
         // The least path itself is never too dear, so some count stays.
         while lo < hi && is_dear(lo) {
@@ -215,11 +216,11 @@ fn backwards<T: Number, N: Number>(
 
         let width = (hi - lo + 1) as usize;
         let kept = &mut rest[(top - hi) as usize..];
-        kept[..PAD].fill(T::UNREACHED);
+        kept[..PAD].fill(UNREACHED);
         charge(link, hi, -1, width, &mut kept[PAD..]);
         table_end -= link.width() + PAD;
         steps_end -= link.undecided as usize + 1;
-        let sums = sums_of([&chain.steps, &chain.sums], steps_end, before, link);
+        let sums = sums_of(all, steps_end, before, link);
         let highest = hi - link.least_change;
         lo = before.lo.max(lo - link.least_change - link.undecided);
         hi = before.hi.min(highest);
@@ -236,43 +237,56 @@ fn backwards<T: Number, N: Number>(
 /// Takes the link's losses from `width` entries, whose counts go from `from` in steps of `way`.
 /// Then it puts a pad after them.
 #[inline(always)]
-fn charge<T: Number, N: Number>(
-    link: &Link<N>,
-    from: i32,
-    way: i32,
-    width: usize,
-    table: &mut [T],
-) {
-    let blocks = table[..width.next_multiple_of(LANES)].as_chunks_mut::<LANES>().0;
-    let halves = [link.pivot / 2, (link.pivot + 1) / 2];
-    take(blocks, from, way, T::of(link.gap), |count| [count - halves[0], count - halves[1]]);
-    if link.above.rate > N::ZERO {
-        let start = link.above.from;
-        take(blocks, from, way, T::of(link.above.rate), |count| [(count - start).max(0); 2]);
+fn charge(link: &Link, from: i32, way: i32, width: usize, table: &mut [i32]) {
+    let Link { own, above, below, .. } = *link;
+    let halves = [own.from / 2, (own.from + 1) / 2];
+    if own.fraction_bits == 0 {
+        take_exactly(
+            &mut table[..width.next_multiple_of(LANES)],
+            from,
+            way,
+            own.rate as i32,
+            halves,
+        );
+    } else {
+        take(&mut table[..width], halves.map(|half| way * (from - half)), own);
     }
-    if link.below.rate > N::ZERO {
-        let start = link.below.from;
-        take(blocks, from, way, T::of(link.below.rate), |count| [(start - count).max(0); 2]);
+    // The other two are 0 on one side of their start.
+    for (loss, side) in [(above, 1), (below, -1)] {
+        if loss.rate > 0 {
+            let start = way * (loss.from - from);
+            let place = start.clamp(0, width as i32) as usize;
+            let range = if side == way { place..width } else { 0..place };
+            let distance = range.start as i32 - start;
+            take(&mut table[range], [distance; 2], loss);
+        }
     }
-    table[width..width + PAD].fill(T::UNREACHED);
+    table[width..width + PAD].fill(UNREACHED);
 }
 
-/// Takes `rate` times two factors of the count from each entry.
+/// For whole blocks, which is faster for the short tables of a mesh.
 #[inline(always)]
-fn take<T: Number>(
-    blocks: &mut [[T; LANES]],
-    from: i32,
-    way: i32,
-    rate: T,
-    factors: impl Fn(i32) -> [i32; 2],
-) {
-    let mut counts: [i32; LANES] = std::array::from_fn(|lane| from + way * lane as i32);
-    for block in blocks {
-        for lane in 0..LANES {
-            let [one, other] = factors(counts[lane]);
-            block[lane] = block[lane].minus(rate.times(T::from(one).times(other.into())));
-            counts[lane] += way * LANES as i32;
-        }
-        crate::kit::keep_to_lanes();
+fn take_exactly(table: &mut [i32], from: i32, way: i32, rate: i32, halves: [i32; 2]) {
+    let lanes: Lanes = Lanes::from_fn(|lane| lane as i32);
+    let [mut one, mut other] = halves.map(|half| lanes + Lanes::splat(way * (from - half)));
+    for block in table.as_chunks_mut::<LANES>().0 {
+        *block = (Lanes(*block) - Lanes::splat(rate) * one * other).0;
+        one = one + Lanes::splat(LANES as i32);
+        other = other + Lanes::splat(LANES as i32);
+        keep_to_lanes();
+    }
+}
+
+/// Takes the loss's rate times two distances from each entry, rounded up. They have one sign, and
+/// grow by 1 from entry to entry.
+#[inline(always)]
+fn take(entries: &mut [i32], [mut one, mut other]: [i32; 2], loss: Loss) {
+    let almost_one = (1u64 << loss.fraction_bits) - 1;
+    for entry in entries {
+        let product =
+            u64::from(loss.rate.wrapping_mul(one.unsigned_abs())) * u64::from(other.unsigned_abs());
+        *entry -= ((product + almost_one) >> loss.fraction_bits) as i32;
+        one += 1;
+        other += 1;
     }
 }

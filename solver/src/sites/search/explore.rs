@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::centres::{self, Centres};
-use super::chain::{Chains, fits};
+use super::chain::Chains;
 use super::cuts::Cut;
 use super::frame::Frame;
 use super::guesses::{LevelSets, cost_of_guess, guess_with};
@@ -32,8 +32,7 @@ pub(super) struct Explorer<'a, N> {
     common: Common<N>,
     decider: Decider<N>,
     split: Split<N>,
-    narrow_chains: Chains<i32>,
-    wide_chains: Chains<N>,
+    chains: Chains,
     level_sets: LevelSets<N>,
     centres: Option<Centres<N>>,
     /// A number for each line, which is 0 between uses.
@@ -51,8 +50,7 @@ impl<'a, N: Number> Explorer<'a, N> {
             common: Common { known: (N::HUGE, u32::MAX), floor: N::ZERO },
             decider: Decider::new(frame),
             split: Split::new(frame),
-            narrow_chains: Chains::default(),
-            wide_chains: Chains::default(),
+            chains: Chains::default(),
             level_sets: LevelSets::new(frame),
             centres: None,
             tally: vec![0; frame.line_count()],
@@ -128,36 +126,22 @@ impl<'a, N: Number> Explorer<'a, N> {
         if !self.rules.chains {
             return Some(N::ZERO);
         }
-        self.split.set_to(node, self.n, self.rules.fineness);
-        if self.rules.narrow_chains && fits::<i32, N>(&self.split, node) {
-            self.bound_by(|explorer| &mut explorer.narrow_chains, node, team)
-        } else {
-            self.bound_by(|explorer| &mut explorer.wide_chains, node, team)
-        }
-    }
-
-    fn bound_by<T: Number>(
-        &mut self,
-        chains_of: fn(&mut Self) -> &mut Chains<T>,
-        node: &mut Node,
-        team: &mut dyn Team,
-    ) -> Option<N> {
-        let mut chains = std::mem::take(chains_of(self));
-        chains.sort(self.frame, &self.split, node);
-        let lightest = chains.sorter.sorted[..node.missing as usize].iter().map(|it| it.1);
-        let cost = guess_with(self.frame, self.n, node, lightest, &mut self.tally);
+        self.split.set_to(node, self.n, self.rules);
+        self.chains.sort(self.frame, &self.split, node);
+        let lightest = self.chains.sorter.sorted[..node.missing as usize].iter().map(|it| it.1);
+        let cost = guess_with(self.n, node, lightest, &mut self.tally);
         self.consider_guess(cost, node, team);
 
         let axes = node.axes.len() as i32;
-        let total = chains.bound(self.frame, &self.split, node.missing);
+        let total = self.chains.bound(&self.split, node.missing);
         let slack = self.most(node.first_site(), team) * axes.into() - total;
         let shave = |(index, axis): (usize, &mut _)| {
-            chains.shave(&self.split, index, axis, slack, self.n);
+            self.chains.shave(&self.split, index, axis, slack, self.n);
             axis.tighten(self.n)
         };
         let is_open = slack >= N::ZERO
             && (!self.rules.shaving || node.axes.iter_mut().enumerate().all(shave));
-        *chains_of(self) = chains;
+
         let bound = (total.max(N::ZERO).into() as u128).div_ceil(axes as u128);
         is_open.then_some(N::cut_from(bound as i128))
     }
@@ -213,7 +197,7 @@ impl<'a, N: Number> Explorer<'a, N> {
         let centres = self.centres.get_or_insert_with(|| Centres::new(self.frame, self.n));
         let mut node = centres.first_box(self.frame, self.n, centre);
         let nearest = centres.nearest(self.n);
-        let cost = guess_with(self.frame, self.n, &mut node, nearest, &mut self.tally);
+        let cost = guess_with(self.n, &mut node, nearest, &mut self.tally);
         self.consider_guess(cost, &mut node, team);
         node
     }
@@ -233,7 +217,7 @@ impl<'a, N: Number> Explorer<'a, N> {
         }
         let mut node = self.first_box_of(range.start, team);
         let most = self.best(team);
-        let is_within = |it: &mut Centres<N>| it.limit_counts(self.frame, self.n, &mut node, most);
+        let is_within = |it: &mut Centres<N>| it.limit_counts(self.n, &mut node, most);
         if self.centres.as_mut().is_some_and(is_within)
             && node.axes.iter_mut().all(|axis| axis.tighten(self.n))
             && self.decide(&mut node)

@@ -7,29 +7,26 @@ use super::frame::Frame;
 use super::node::Node;
 use super::number::Number;
 
-/// Makes the sites that are in, with `more`, the guess. Returns its cost. `tally` has a 0 for each
+/// Makes the sites that are in, with `more` as their lines, the guess. Returns its cost. `tally` has a 0 for each
 /// line, before and after.
 pub(super) fn guess_with<N: Number>(
-    frame: &Frame,
     n: i32,
     node: &mut Node,
-    more: impl Iterator<Item = u32>,
+    more: impl Iterator<Item = [u32; 3]>,
     tally: &mut [i32],
 ) -> N {
     node.lines().for_each(|line| tally[line.id as usize] = line.taken);
-    guess_from_tally(frame, n, node, more, tally)
+    guess_from_tally(n, node, more, tally)
 }
 
 fn guess_from_tally<N: Number>(
-    frame: &Frame,
     n: i32,
     node: &mut Node,
-    more: impl Iterator<Item = u32>,
+    more: impl Iterator<Item = [u32; 3]>,
     tally: &mut [i32],
 ) -> N {
     let is_space = node.axes.len() == 3;
-    for site in more {
-        let [x, y, z] = frame.lines_of[site as usize];
+    for [x, y, z] in more {
         tally[x as usize] += 1;
         tally[y as usize] += 1;
         if is_space {
@@ -49,8 +46,8 @@ fn guess_from_tally<N: Number>(
 }
 
 pub(super) fn cost_of_guess<N: Number>(n: i32, node: &Node) -> N {
-    let pairs = |count: i32| N::of(i64::from(count) * i64::from(n - count));
-    node.lines().map(|line| N::of(line.gap) * pairs(line.guess)).fold(N::ZERO, N::add)
+    let pairs = |count: i32| N::from(i64::from(count) * i64::from(n - count));
+    node.lines().map(|line| N::from(line.gap) * pairs(line.guess)).fold(N::ZERO, N::add)
 }
 
 pub(super) struct LevelSets<N> {
@@ -71,7 +68,7 @@ impl<N: Number> LevelSets<N> {
     pub fn step(&mut self, frame: &Frame, n: i32, node: &mut Node, tally: &mut [i32]) -> Option<N> {
         for axis in &node.axes {
             axis.sum_inside(
-                |_, line| N::of(line.gap) * (n - 2 * line.guess).into(),
+                |_, line| N::from(line.gap) * (n - 2 * line.guess).into(),
                 |line, potential| self.potentials[line.id as usize] = potential,
             );
         }
@@ -92,7 +89,12 @@ impl<N: Number> LevelSets<N> {
         }
         self.candidates.select_nth_unstable(n as usize - 1);
         self.candidates.truncate(n as usize);
-        Some(guess_from_tally(frame, n, node, self.sites(), tally))
+        Some(guess_from_tally(
+            n,
+            node,
+            self.sites().map(|site| frame.lines_of[site as usize]),
+            tally,
+        ))
     }
 
     /// The last level set, in any order.

@@ -5,7 +5,8 @@
 
 use super::frame::Frame;
 use super::node::{Axis, Line, Node};
-use super::number::{Number, room};
+use super::number::Number;
+use crate::kit::room;
 
 const BINS: usize = 1 << u8::BITS;
 
@@ -88,7 +89,7 @@ impl<N: Number> Decider<N> {
         let bins = room(&mut self.bins, node.undecided.len());
         for (&site, bins) in node.undecided.iter().zip(bins) {
             let [x, y, z] = frame.lines_of[site as usize].map(|it| self.potentials[it as usize]);
-            *bins = [0, 1].map(|end| ((x[end] + y[end] + z[end]) >> shift).index() as u8);
+            *bins = [0, 1].map(|end| ((x[end] + y[end] + z[end]) >> shift).small() as u8);
             histograms[0][usize::from(bins[0])] += 1;
             histograms[1][usize::from(bins[1])] += 1;
         }
@@ -106,7 +107,7 @@ impl<N: Number> Decider<N> {
 
 /// Potentials less the least one of the axis. Across a gap, one rises by gap · (2 · count − n).
 fn bound_on_straight<N: Number>(axis: &Axis, n: i32, potentials: &mut [[N; 2]]) {
-    let rise = |line: &Line, slope: i32| N::of(line.gap) * slope.max(0).into();
+    let rise = |line: &Line, slope: i32| N::from(line.gap) * slope.max(0).into();
     let (mut least, mut greatest) = (N::ZERO, N::ZERO);
     for line in &axis.lines {
         potentials[line.id as usize] = [least, greatest];
@@ -126,14 +127,14 @@ fn bound_on_straight<N: Number>(axis: &Axis, n: i32, potentials: &mut [[N; 2]]) 
 /// Potentials less that of the line which looks lowest, and raised so that none is negative.
 fn bound_on_ring<N: Number>(axis: &Axis, n: i32, potentials: &mut [[N; 2]]) {
     axis.sum_inside(
-        |_, line| N::of(line.gap) * (n - line.lo - line.hi).into(),
+        |_, line| N::from(line.gap) * (n - line.lo - line.hi).into(),
         |line, middle| potentials[line.id as usize][0] = middle,
     );
     let middles = axis.lines.iter().map(|line| potentials[line.id as usize][0]);
     let Some((mut floor, lowest)) = middles.zip(0..).min() else { return };
     axis.sum_between(
         lowest,
-        |line| N::of(line.gap) * (line.hi - line.lo).into(),
+        |line| N::from(line.gap) * (line.hi - line.lo).into(),
         |line, doubt| {
             let own = &mut potentials[line.id as usize];
             *own = [own[0] - doubt, own[0] + doubt];

@@ -14,7 +14,7 @@
 //! | `frame`, `node`, `number` | The lines of the sites, a box, and the integers of its costs |
 //! | `explore`, `cuts` | A box's turn, and which of its intervals to halve |
 //! | `counts`, `level` | Narrowing intervals by their neighbours, and deciding sites |
-//! | `split`, `sorter`, `chain`, `convolve` | The bound |
+//! | `split`, `chain`, `convolve` | The bound |
 //! | `floor`, `shifts` | The optimal town as a bound or as the answer, and sets that can slide |
 //! | `centres` | The first boxes on rings |
 //! | `guesses` | Building the sets found, and guessing good ones |
@@ -34,7 +34,7 @@ mod node;
 mod number;
 mod parcel;
 mod shifts;
-mod sorter;
+
 mod split;
 #[cfg(test)]
 mod tests;
@@ -71,8 +71,8 @@ struct Rules {
     shaving: bool,
     /// A link's sites are at most its interval's width divided by this.
     fineness: i32,
-    /// Chains have 32 bits where those suffice.
-    narrow_chains: bool,
+    /// Chains are scaled down to this many bits. With more than 28, rounding could overflow.
+    chain_bits: u32,
     shifts: bool,
     /// On rings, there is a first box for each centre where that pays.
     centres: bool,
@@ -110,7 +110,7 @@ impl SiteBranch {
             chains: true,
             shaving: true,
             fineness: FINENESS,
-            narrow_chains: true,
+            chain_bits: 28,
             shifts: true,
             centres: true,
             centres_always: false,
@@ -232,7 +232,7 @@ impl Forecast for SiteBranchForecast {
             (lines.saturating_mul(n)).min(2 * fineness as u64 * sites)
                 + convolve::PAD as u64 * lines.min(n)
         };
-        let tables = 8 * axes.map(entries).sum::<u64>();
+        let tables = 4 * axes.map(entries).sum::<u64>();
         let buffers = 160 * sites + 130 * lines;
         let ready_box = (4 * sites + 40 * lines).min(LARGEST_UNPACKED_BYTES as u64);
         let held = BEST_FIRST_BYTES + DEPTH * ready_box.max((sites + lines) / 2);

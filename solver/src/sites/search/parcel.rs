@@ -190,13 +190,16 @@ fn read_axis(
     for _ in 0..count {
         let word = input.word()?;
         let place = next + if word % 2 == 1 { input.natural(id_count)? } else { 0 };
+        if place >= end {
+            return Err(DAMAGED);
+        }
         let is_second_lap = place >= id_count;
-        let id = ids.start + (place % id_count) as u32;
+        let id = ids.start + if is_second_lap { place - id_count } else { place } as u32;
         let undecided = std::mem::take(&mut tally[id as usize]);
         let choices = undecided as u64 + 1;
         let number = word / 2;
         let taken = number / choices / choices;
-        if place >= end || taken > n as u64 {
+        if taken > n as u64 {
             return Err(DAMAGED);
         }
         let own_sign = i32::from(frame.signs[id as usize]);

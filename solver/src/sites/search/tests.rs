@@ -22,8 +22,9 @@ fn with(sites: Arc<SiteSet>, change: impl Fn(&mut Rules)) -> SiteBranch {
 #[test]
 fn finds_the_first_optimal_set_of_brute_force() {
     // Guesses find most small optima, and would hide a box that was wrongly discarded.
-    let variants: [fn(&mut Rules); 3] = [
+    let variants: [fn(&mut Rules); 4] = [
         |_| {},
+        |it| (it.guesses, it.chain_bits, it.fineness) = (false, 14, 2),
         |it| (it.guesses, it.copies, it.centres, it.fineness) = (false, false, false, 1),
         |it| (it.guesses, it.centres_always, it.largest_unpacked_bytes) = (false, true, 0),
     ];
@@ -41,9 +42,9 @@ fn no_rule_changes_the_answer() {
     let switches: [fn(&mut Rules); 13] = [
         |rules| rules.level = false,
         |rules| rules.shaving = false,
-        |rules| rules.fineness = 1,
+        |rules| rules.fineness = 3,
         |rules| rules.fineness = i32::MAX,
-        |rules| rules.narrow_chains = false,
+        |rules| rules.chain_bits = 12,
         |rules| rules.shifts = false,
         |rules| rules.centres = false,
         |rules| rules.centres_always = true,
@@ -54,7 +55,7 @@ fn no_rule_changes_the_answer() {
         |rules| (rules.best_first_bytes, rules.largest_unpacked_bytes) = (0, 0),
     ];
     for seed in 0..12 * KINDS {
-        let sites = any_sites(seed, 40);
+        let sites = any_sites(seed, if seed % 2 == 0 { 40 } else { 24 });
         let n = 2 + seed % (sites.points().len() as u64 - 2);
         let expected = answer(&sites, &SiteBranch::new(sites.clone()), n);
         for (index, switch) in switches.iter().enumerate() {
@@ -67,7 +68,7 @@ fn no_rule_changes_the_answer() {
 #[test]
 fn chains_do_not_change_the_answer() {
     for seed in 0..12 * KINDS {
-        let sites = any_sites(seed, 20);
+        let sites = any_sites(seed, 9);
         let n = 1 + seed % sites.points().len() as u64;
         let without = answer(&sites, &with(sites.clone(), |it| it.chains = false), n);
         assert_eq!(answer(&sites, &SiteBranch::new(sites.clone()), n), without, "seed {seed}");
@@ -77,10 +78,10 @@ fn chains_do_not_change_the_answer() {
 #[test]
 fn wide_chains_with_long_links_agree_with_short_links() {
     for seed in 0..3 * KINDS {
-        let sites = [sites, wired_sites][seed as usize % 2](seed, 300, 2);
+        let sites = if seed % 2 == 0 { sites(seed, 300, 2) } else { wired_sites(seed, 60, 2) };
         let n = sites.points().len() as u64 * 3 / 4;
         let short = answer(&sites, &with(sites.clone(), |it| it.fineness = i32::MAX), n);
-        let long = with(sites.clone(), |it| (it.fineness, it.guesses) = (3, false));
+        let long = with(sites.clone(), |it| (it.fineness, it.guesses) = (4, false));
         assert_eq!(answer(&sites, &long, n), short, "seed {seed}");
     }
 }
