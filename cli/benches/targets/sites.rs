@@ -10,13 +10,17 @@ use serde_json::Value;
 use crate::measure::{header, medians, seconds, timed};
 use crate::support::{SITES, ntown};
 
-const SAMPLES: [(&str, u64); 6] = [
+const SAMPLES: [(&str, u64); 10] = [
     ("mesh12", 21),
     ("mesh32", 64),
     ("mesh64", 64),
     ("mesh64", 256),
-    ("scatter1000", 256),
+    ("mesh128", 1000),
+    ("scatter10k", 2500),
     ("cube12", 64),
+    ("cube12", 256),
+    ("scatter3d", 100),
+    ("cube24", 64),
 ];
 
 pub fn sample(name: &str) -> Arc<GivenSites> {
@@ -60,6 +64,21 @@ pub fn solves() {
         SAMPLES.map(|sample| (sample, "--threads 1")).into_iter().chain(by_dp)
     {
         measure(name, &format!("{SITES}/{name}.csv"), n, options, reference(name, n));
+    }
+    for line in fs::read_to_string(format!("{SITES}/../wrapped.csv")).unwrap().lines().skip(1) {
+        let [file, periods, rest] = line.split('"').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let (n, cost) = rest[1..].split_once(',').unwrap();
+        let file = file.trim_end_matches(',');
+        let options = format!("--wrap {periods} --threads 1");
+        measure(
+            file,
+            &format!("{SITES}/{file}"),
+            n.parse().unwrap(),
+            &options,
+            cost.parse().unwrap(),
+        );
     }
     let full = tempfile::NamedTempFile::new().unwrap();
     fs::write(&full, ("#".repeat(1000) + "\n").repeat(1000)).unwrap();

@@ -95,7 +95,7 @@ impl Simulation {
 enum Happening {
     Tick,
     /// A message reaches a worker.
-    Message(WorkerId, Kind),
+    Message(WorkerId, Box<Kind>),
     /// A task goes on, with the input that it has asked for.
     Resume(LeaseId, Vec<Bytes>),
     Call(LeaseId, Call),
@@ -137,7 +137,7 @@ impl Cluster<'_> {
                 self.step(Event::Tick);
                 self.agenda.add(self.scheduler_free + TICK, Happening::Tick);
             }
-            Happening::Message(worker, message) => self.deliver(worker, message),
+            Happening::Message(worker, message) => self.deliver(worker, *message),
             Happening::Resume(lease, input) => {
                 if let Some((time, call)) =
                     self.tasks.get(&lease).map(|it| it.resume(self.now, input))
@@ -164,7 +164,8 @@ impl Cluster<'_> {
         let (_, effects) = self.scheduler.step(begins, event).unwrap();
         self.scheduler_free = begins + own_seconds() - started;
         for (worker, message) in effects.messages {
-            self.agenda.add(self.scheduler_free + LATENCY, Happening::Message(worker, message));
+            self.agenda
+                .add(self.scheduler_free + LATENCY, Happening::Message(worker, message.into()));
         }
     }
 
