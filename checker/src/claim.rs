@@ -34,7 +34,7 @@ pub struct Stick {
 }
 
 pub struct Sites {
-    /// Ascending.
+    /// Ascending. Sites may share a place.
     pub points: Vec<Point>,
     /// The coordinate of each line.
     pub lines: ByLine,
@@ -55,7 +55,7 @@ impl Sites {
     }
 }
 
-/// Distinct points, ascending. Those of the plane get a 0 in front.
+/// Points, ascending. Those of the plane get a 0 in front.
 fn read_points(line: &str, decimals: usize) -> Result<Vec<Point>, Refusal> {
     let dimensions = line.split(';').next().map_or(0, |first| first.split(' ').count());
     let mut points = Vec::new();
@@ -70,7 +70,6 @@ fn read_points(line: &str, decimals: usize) -> Result<Vec<Point>, Refusal> {
     }
     require(line.split(';').all(|point| point.split(' ').count() == dimensions), "points differ in dimensions")?;
     points.sort();
-    require(points.is_sorted_by(|a, b| a < b), "a point is repeated")?;
     Ok(points)
 }
 
@@ -87,6 +86,8 @@ pub struct Claim {
     pub sticks: Vec<Stick>,
     /// No optimal set has a higher level.
     pub max_level: Int,
+    /// L3: a free cell's potential is at least this far above the level. It is 0 if sites share a place.
+    pub margin: Int,
 }
 
 impl Claim {
@@ -107,10 +108,12 @@ impl Claim {
         let gaps: ByLine = sites.lines.each_ref().map(gaps_of);
         let span = sum(gaps.iter().flatten().copied());
         require(n.times(span) <= MAX_SIZE_TIMES_SPAN, "the sites lie too many units apart")?;
-        let exist = chosen.iter().all(|point| sites.points.binary_search(point).is_ok());
-        require(exist, "a chosen point is no site")?;
+        let from = |place: &Point| &sites.points[sites.points.partition_point(|site| site < place)..];
+        let exist = chosen.chunk_by(|a, b| a == b).all(|same| from(&same[0]).starts_with(same));
+        require(exist, "a chosen point is no site, or is repeated more often than it is given")?;
+        let margin = if sites.points.is_sorted_by(|a, b| a < b) { ONE } else { ZERO };
         let sticks = sites.points.iter().map(|site| sites.stick(site)).collect();
-        let claim = Claim { problem, n, most: cost, listed: BTreeSet::new(), gaps, sticks, max_level: n * span };
+        let claim = Claim { problem, n, most: cost, listed: [].into(), gaps, sticks, max_level: n * span, margin };
         let chosen: Vec<Stick> = chosen.iter().map(|site| sites.stick(site)).collect();
         claim.check_cost(&claim.counts(&chosen), cost)?;
         Ok(Claim { most: cost - Wide(1), ..claim })
@@ -128,7 +131,8 @@ impl Claim {
         let slices = if dimensions == 3 { lines } else { 1 };
         let gaps = [slices, lines, lines].map(|count| (0..count).map(|k| Int::of(k.min(1))).collect());
         let sticks = Vec::new();
-        let mut claim = Claim { problem, n, most: cost, listed: BTreeSet::new(), gaps, sticks, max_level: n * reach };
+        let listed = BTreeSet::new();
+        let mut claim = Claim { problem, n, most: cost, listed, gaps, sticks, max_level: n * reach, margin: ONE };
         for shape in shapes.split(';') {
             let counts = claim.counts(&read_shape(shape, slices, lines)?);
             // L5 needs this. Sorting them instead would let a dearer shuffle stand for the optimum.

@@ -4,11 +4,11 @@
 //! operations stop the thread, and `tree.rs` refuses the file.
 
 /// Counts, gaps, potentials and weights.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Int(pub i64);
 
 /// Costs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Wide(pub i128);
 
 pub const ZERO: Int = Int(0);
@@ -59,7 +59,7 @@ impl Int {
 }
 
 /// The numbers from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Interval {
     pub low: Int,
     pub high: Int,
@@ -68,6 +68,10 @@ pub struct Interval {
 impl Interval {
     pub fn new(low: Int, high: Int) -> Interval {
         Interval { low, high }
+    }
+
+    pub fn width(self) -> Int {
+        self.high - self.low
     }
 
     /// Keeps only the numbers that are also from `low` to `high`.

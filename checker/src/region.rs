@@ -9,6 +9,9 @@ use crate::claim::{Claim, Stick};
 use crate::number::{Int, Interval, ONE, ZERO, sum};
 use crate::{Refusal, require};
 
+/// No step may keep more numbers in its tables, so that a short file cannot ask for much memory.
+pub const MAX_NUMBERS: Int = Int(1 << 24);
+
 #[derive(Clone, Copy, Debug)]
 pub struct Line {
     pub tail: Interval,
@@ -72,6 +75,16 @@ impl Region {
             }
         }
         Some(self)
+    }
+
+    /// The undecided cells, one by one.
+    pub fn cells(&self) -> impl Iterator<Item = [usize; 3]> {
+        self.sticks.iter().flat_map(|stick| (stick.from..stick.to).map(|k| [stick.i, stick.j, k]))
+    }
+
+    /// How many they are.
+    pub fn undecided(&self) -> Int {
+        sum(self.axes[0].iter().map(|line| line.count.width()))
     }
 
     /// How many points are not yet decided to be in.

@@ -5,7 +5,8 @@
 use crate::claim::{ByLine, Claim, identity};
 use crate::file::Problem;
 use crate::number::{Int, Interval, ONE, Wide, ZERO};
-use crate::region::Region;
+use crate::region::{MAX_NUMBERS, Region};
+use crate::{Refusal, require};
 
 const NOTHING: Interval = Interval { low: ZERO, high: ZERO };
 
@@ -75,17 +76,17 @@ impl Region {
         potentials
     }
 
-    /// R2: by L3, the points of an optimal set are just the cells whose potential is at most θ.
+    /// R2: by L3, a cell is a point if its potential is below θ plus the margin. Above θ, it is none.
     pub fn pass(mut self, claim: &Claim) -> Option<Region> {
         let [u, v, w] = [0, 1, 2].map(|axis| self.potentials(claim, axis));
         let [x, y, z] = &mut self.axes;
         // How the ends of the counts of z change, each less the change of the line before.
         let mut changes = vec![NOTHING; z.len() + 1];
         for stick in &mut self.sticks {
-            let surely_in = self.level.low - u[stick.i].high - v[stick.j].high;
+            let in_below = self.level.low + claim.margin - u[stick.i].high - v[stick.j].high;
             let perhaps_in = self.level.high - u[stick.i].low - v[stick.j].low;
             // A cell that is in takes all before it along, and one that is out all after it.
-            let from = bisect(stick.from, stick.to, |k| w[k].high <= surely_in);
+            let from = bisect(stick.from, stick.to, |k| w[k].high < in_below);
             let to = bisect(from, stick.to, |k| w[k].low <= perhaps_in);
             if (from, to) == (stick.from, stick.to) {
                 continue;
@@ -137,13 +138,8 @@ impl Region {
     /// sum is over all undecided cells. Only a bound above `most` closes, so ties stay.
     pub fn is_too_dear(&self, claim: &Claim, price: Int) -> bool {
         let ([u, v, w], fixed) = self.chords(claim);
-        let mut bound = fixed + price.times(self.missing(claim));
-        for stick in &self.sticks {
-            let common = u[stick.i].wide() + v[stick.j].wide() - price.wide();
-            for weight in &w[stick.from..stick.to] {
-                bound += (common + weight.wide()).min(Wide(0));
-            }
-        }
+        let gain = |[i, j, k]: [usize; 3]| (u[i].wide() + v[j].wide() + w[k].wide() - price.wide()).min(Wide(0));
+        let bound = self.cells().fold(fixed + price.times(self.missing(claim)), |bound, cell| bound + gain(cell));
         bound > claim.most
     }
 
@@ -151,6 +147,24 @@ impl Region {
     pub fn is_listed(&self, claim: &Claim) -> bool {
         let counts = self.axes.each_ref().map(|lines| lines.iter().map(|line| line.count.low).collect());
         self.sticks.is_empty() && claim.listed.contains(&identity(counts))
+    }
+
+    /// R5: of the undecided cells, m are points, which lie at θ or below. So of any m + 1, one is free,
+    /// and by L3 that one lies at θ or above.
+    pub fn ranks(mut self, claim: &Claim) -> Result<Option<Region>, Refusal> {
+        require(self.undecided() <= MAX_NUMBERS, "too many cells are to be ranked")?;
+        let [u, v, w] = [0, 1, 2].map(|axis| self.potentials(claim, axis));
+        // Ranks count from 0.
+        let ranked = |rank: Int, end: fn(Interval) -> Int| {
+            let mut ends: Vec<Int> = self.cells().map(|[i, j, k]| end(u[i]) + end(v[j]) + end(w[k])).collect();
+            let rank = usize::try_from(rank.0).ok().filter(|&rank| rank < ends.len())?;
+            Some(*ends.select_nth_unstable(rank).1)
+        };
+        let m = self.missing(claim);
+        let lowest = ranked(m - ONE, |potential| potential.low).unwrap_or(ZERO);
+        let highest = ranked(m, |potential| potential.high).unwrap_or(claim.max_level);
+        self.level.narrow(lowest, highest);
+        Ok((self.level.width() >= ZERO).then_some(self))
     }
 }
 

@@ -26,6 +26,9 @@ pub const CHORDS_BELOW_ZERO: u8 = 3;
 pub const CUT_LEVEL: u8 = 4;
 /// 3 · line + axis, an offset and a length.
 pub const CUT_TAIL: u8 = 5;
+pub const RANKS: u8 = 6;
+/// A fineness.
+pub const CHAIN: u8 = 7;
 
 pub const THREAD_FAILED: &str = "a thread could not start, or a number overflowed";
 /// Threads take this many shares each, so that they end together.
@@ -78,6 +81,8 @@ fn walk(claim: &Claim, mut open: Option<Region>, file: &[u8], mut tree: Tree, pa
         let mut next = || read_number(file, &mut tree);
         open = match step {
             PASS => region.pass(claim),
+            RANKS => region.ranks(claim)?,
+            CHAIN => region.chains(claim, next()?).map(|chains| region.chain(claim, &chains))?,
             LISTED => require(region.is_listed(claim), "a region is no listed shape").map(|()| None)?,
             CHORDS | CHORDS_BELOW_ZERO => {
                 let price = if step == CHORDS { next()? } else { ZERO - next()? };

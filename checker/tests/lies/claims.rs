@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use ntown_check::file::Problem::{City, Space, Town};
-use ntown_check::tree::{CHORDS, LISTED, PASS};
+use ntown_check::tree::{CHAIN, CHORDS, LISTED, PASS, RANKS};
 
 use crate::brute::{Set, Shape, Truth, canonical, cost, for_each_subset, ranked_choices};
 use crate::forge::{Head, check, lies};
@@ -15,6 +15,9 @@ fn assert_no_tree_helps(lie: &Head, true_tree: &[u8]) {
     assert_refused(&lie.with(true_tree), "");
     for fake_leaf in [&[LISTED][..], &[CHORDS, 0], &[PASS], &[]] {
         assert_refused(&lie.with(&lie.tree_faking(fake_leaf)), "");
+    }
+    for (fineness, fake_leaf) in [(1, &[CHAIN, 1][..]), (100, &[RANKS])] {
+        assert_refused(&lie.with(&lie.tree_by(Some(fineness), fake_leaf)), "");
     }
 }
 
@@ -46,6 +49,7 @@ fn true_claims_on_grids_pass() {
     for truth in truths(30, 14) {
         let head = Head::of(&truth);
         assert_eq!(check(&head.with(&head.tree())), Ok(()), "{head:?}");
+        assert_eq!(check(&head.with(&head.tree_by(Some(2), &[]))), Ok(()), "{head:?}");
     }
 }
 
@@ -142,6 +146,7 @@ fn only_optimal_choices_of_sites_pass() {
         let head = Head::on_sites(&sites, &ranked[random.usize(..ties)].1, decimals);
         let true_tree = head.tree();
         assert_eq!(check(&head.with(&true_tree)), Ok(()), "{head:?}");
+        assert_eq!(check(&head.with(&head.tree_by(Some(1), &[]))), Ok(()), "{head:?}");
         for (_, dearer) in ranked[ties..].iter().take(2) {
             assert_no_tree_helps(&Head::on_sites(&sites, dearer, decimals), &true_tree);
         }
@@ -163,5 +168,16 @@ fn chosen_sites_must_be_real_distinct_and_costed() {
     ] {
         let lie = Head(format!("given 1\n0 0;5 1;9 0\n{claim}\n"));
         assert_refused(&lie.with(&lie.tree()), cause);
+    }
+}
+
+#[test]
+fn a_place_is_chosen_at_most_as_often_as_it_is_given() {
+    let sites = [[0, 0, 0], [0, 5, 1], [0, 0, 0], [0, 9, 0]];
+    let twice = Head::on_sites(&sites, &[sites[0]; 2], 0);
+    assert_eq!(check(&twice.with(&twice.tree())), Ok(()));
+    for chosen in [&[sites[0]; 3][..], &[sites[1]; 2], &[sites[0], sites[1], sites[0], sites[0]]] {
+        let lie = Head::on_sites(&sites, chosen, 0);
+        assert_refused(&lie.with(&lie.tree()), "more often");
     }
 }

@@ -76,7 +76,7 @@ fn absurd_numbers_are_refused() {
         (format!("given 0\n0 0;0 {far}\nsites {} 0\n0 0", i64::MAX), "apart"),
         (format!("given 0\n0 0\nsites 1 {}\n0 0", i128::MIN), "claimed cost"),
         ("given 0\n0 0;0 0 1\nsites 1 0\n0 0".into(), "dimensions"),
-        ("given 0\n0 0;0 0\nsites 1 0\n0 0".into(), "repeated"),
+        ("given 0\n0 0;0 0\nsites 3 0\n0 0;0 0;0 0".into(), "repeated"),
         ("sites 1 0\n0 0".into(), "just if"),
     ] {
         assert_refused(&Head(head + "\n").with(&[]), cause);
@@ -91,4 +91,10 @@ fn sites_as_far_apart_as_allowed_do_not_overflow() {
     assert_eq!(check(&head.with(&head.tree())), Ok(()));
     let lie = Head::on_sites(&sites, &sites[1..], 0);
     assert_refused(&lie.with(&lie.tree()), "no listed shape");
+    // In space a chain triples each excess.
+    let sites = sites.map(|[_, _, at]| [at.min(1), 0, at.min(span - 1)]);
+    let head = Head::on_sites(&sites, &sites[1..], 0);
+    for fineness in [1, 100] {
+        assert_eq!(check(&head.with(&head.tree_by(Some(fineness), &[]))), Ok(()));
+    }
 }

@@ -5,7 +5,7 @@ use ntown_check::claim::Claim;
 use ntown_check::file::{Certificate, Problem};
 use ntown_check::number::{Int, ZERO};
 use ntown_check::region::{Region, Variable};
-use ntown_check::tree::{self, CHORDS, CHORDS_BELOW_ZERO, CUT_LEVEL, CUT_TAIL, LISTED, PASS};
+use ntown_check::tree::{self, CHAIN, CHORDS, CHORDS_BELOW_ZERO, CUT_LEVEL, CUT_TAIL, LISTED, PASS, RANKS};
 
 use crate::brute::{Point, Shape, Truth, cost};
 
@@ -48,7 +48,12 @@ impl Head {
     }
 
     pub fn tree_faking(&self, fake_leaf: &[u8]) -> Vec<u8> {
-        self.claim().map_or(fake_leaf.to_vec(), |claim| prove(&claim, Some(Region::first(&claim)), fake_leaf))
+        self.tree_by(None, fake_leaf)
+    }
+
+    /// With a fineness, each region starts with ranks and a chain.
+    pub fn tree_by(&self, fineness: Option<u8>, fake_leaf: &[u8]) -> Vec<u8> {
+        self.claim().map_or(fake_leaf.to_vec(), |claim| prove(&claim, Some(Region::first(&claim)), fineness, fake_leaf))
     }
 }
 
@@ -119,9 +124,17 @@ pub fn best_price(claim: &Claim, region: &Region) -> Int {
     weights.get(last).or(weights.last()).copied().unwrap_or(ZERO)
 }
 
-fn prove(claim: &Claim, open: Option<Region>, fake_leaf: &[u8]) -> Vec<u8> {
+fn prove(claim: &Claim, open: Option<Region>, fineness: Option<u8>, fake_leaf: &[u8]) -> Vec<u8> {
     let mut steps = Vec::new();
     let Some(mut region) = open else { return steps };
+    if let Some(fineness) = fineness {
+        steps.push(RANKS);
+        let Some(ranked) = region.ranks(claim).unwrap() else { return steps };
+        steps.extend([CHAIN, fineness]);
+        let chains = ranked.chains(claim, Int(fineness.into())).unwrap();
+        let Some(narrowed) = ranked.chain(claim, &chains) else { return steps };
+        region = narrowed;
+    }
     loop {
         let before = region.sticks.iter().map(|stick| stick.to - stick.from).sum::<usize>();
         steps.push(PASS);
@@ -139,7 +152,7 @@ fn prove(claim: &Claim, open: Option<Region>, fake_leaf: &[u8]) -> Vec<u8> {
         let step = if price < ZERO { CHORDS_BELOW_ZERO } else { CHORDS };
         return [steps, vec![step], number(price.0.unsigned_abs())].concat();
     }
-    if region.sticks.is_empty() {
+    if region.sticks.is_empty() || open_variables(claim, &region).is_empty() {
         return [&steps, fake_leaf].concat();
     }
     // How far a cut moves the potentials, roughly.
@@ -150,6 +163,7 @@ fn prove(claim: &Claim, open: Option<Region>, fake_leaf: &[u8]) -> Vec<u8> {
     let (variable, width) = open_variables(claim, &region).into_iter().max_by_key(effect).unwrap();
     let offset = (width - 1) / 2;
     let halves = region.halves(claim, variable, Int(offset)).unwrap();
-    let [lower, upper] = halves.map(|half| prove(claim, region.clone().within(claim, variable, half), fake_leaf));
+    let [lower, upper] =
+        halves.map(|half| prove(claim, region.clone().within(claim, variable, half), fineness, fake_leaf));
     [steps, cut(variable, offset, &lower, &upper)].concat()
 }

@@ -8,14 +8,15 @@ use ntown_check::file::Problem;
 use ntown_check::number::{Int, Interval, Wide};
 use ntown_check::region::{Region, Variable};
 
-use crate::brute::{Point, Shape, Truth, canonical, place, ranked_choices};
+use crate::brute::{Point, Shape, Truth, canonical, cost, place, ranked_choices};
 use crate::forge::{Head, best_price, open_variables};
 use crate::{random_sites, truths};
 
 /// An optimal set, measured from its coordinates alone.
 #[derive(Debug)]
 struct Witness {
-    cells: BTreeSet<[usize; 3]>,
+    /// A cell is repeated for each point on it.
+    cells: Vec<[usize; 3]>,
     /// The coordinate of each line.
     places: [Vec<i64>; 3],
     sides: usize,
@@ -23,7 +24,7 @@ struct Witness {
 
 impl Witness {
     fn on_grid(shape: &Shape) -> Witness {
-        let cells = BTreeSet::from_iter(shape.cells());
+        let cells = shape.cells();
         let places = [(); 3].map(|()| (0..4 * cells.len() + 20).map(place).collect());
         Witness { cells, places, sides: 2 }
     }
@@ -78,23 +79,38 @@ impl<'a> Chase<'a> {
         while steps_after_last_cut < 3 {
             self.assert_held(&region);
             self.assert_not_closed(&region, random);
+            // A chain narrows so much that the other rules would seldom see a wide region after it.
+            self.assert_held(&self.chain(region.clone(), random).expect("a chain closed the region"));
             let open = open_variables(self.claim, &region);
             steps_after_last_cut += usize::from(open.is_empty());
             // The level comes first. It is cut more often, since a pass decides little without it.
             let choice = if random.u8(..5) == 0 { open.first() } else { random.choice(&open) };
             let narrowed = match choice {
                 Some(&(variable, _)) if random.u8(..3) > 0 => self.cut(region, variable, random),
-                _ => self.narrow(region),
+                _ => self.narrow(region, random),
             };
             region = narrowed.unwrap_or_else(|| panic!("a step closed the region of {:?}", self.witness.cells));
         }
-        assert!(region.sticks.is_empty(), "exact tails and an exact level decide every cell");
+        let region = region.pass(self.claim).expect("the last pass closed the region");
+        self.assert_held(&region);
+        let has_repeats = self.claim.margin == Int(0);
+        assert!(region.sticks.is_empty() || has_repeats, "exact tails and an exact level decide every cell");
         assert_eq!(region.is_listed(self.claim), self.is_listed);
     }
 
     /// Every rule that narrows a region belongs here.
-    fn narrow(&self, region: Region) -> Option<Region> {
-        region.pass(self.claim)
+    fn narrow(&self, region: Region, random: &mut Rng) -> Option<Region> {
+        match random.u8(..4) {
+            0 => region.ranks(self.claim).unwrap(),
+            1 => self.chain(region, random),
+            _ => region.pass(self.claim),
+        }
+    }
+
+    fn chain(&self, region: Region, random: &mut Rng) -> Option<Region> {
+        let fineness = random.choice([1, 1, 2, 3, i64::MAX]).unwrap();
+        let chains = region.chains(self.claim, Int(fineness)).unwrap();
+        region.chain(self.claim, &chains)
     }
 
     /// Every rule that closes a region belongs here.
@@ -124,7 +140,8 @@ impl<'a> Chase<'a> {
         require(holds(region.level, self.level), "level");
         let sticks = region.sticks.iter();
         let undecided = Vec::from_iter(sticks.flat_map(|it| (it.from..it.to).map(|k| [it.i, it.j, k])));
-        let undecided_points = Vec::from_iter(undecided.iter().filter(|&cell| witness.cells.contains(cell)));
+        // The sites of one place have one potential, so they are decided together.
+        let undecided_points = Vec::from_iter(witness.cells.iter().filter(|&cell| undecided.contains(cell)));
         require(region.missing(self.claim) == Int::of(undecided_points.len()), "missing points");
         for (axis, lines) in region.axes.iter().enumerate() {
             require(witness.cells.iter().all(|cell| cell[axis] < lines.len()), "dropped line");
@@ -181,5 +198,22 @@ fn no_step_loses_an_optimal_choice_of_sites() {
             let claim = Claim { most: Wide(*cost), ..claim };
             Chase::new(&claim, &Witness::on_sites(&sites, chosen), false).run(&mut random);
         }
+    }
+}
+
+/// Links need wide intervals, which few sites do not give. On a road, an optimal set is a run of neighbours.
+#[test]
+fn no_step_loses_an_optimal_run_of_many_sites() {
+    let mut random = Rng::with_seed(9);
+    for _ in 0..300 {
+        let reach = random.choice([20, 60, 10_000]).unwrap();
+        let slope = random.i64(0..=1);
+        let places = Vec::from_iter((0..random.usize(12..40)).map(|_| random.i64(0..reach)));
+        let mut sites = Vec::from_iter(places.iter().map(|&at| [0, slope * at, at]));
+        sites.sort();
+        let chosen = sites.windows(random.usize(2..sites.len())).min_by_key(|run| cost(Problem::Sites, run)).unwrap();
+        let claim = Head::on_sites(&sites, chosen, 0).claim().unwrap();
+        let claim = Claim { most: claim.most + Wide(1), ..claim };
+        Chase::new(&claim, &Witness::on_sites(&sites, chosen), false).run(&mut random);
     }
 }

@@ -3,6 +3,7 @@
 //! `.ci/test-mutants` shows that these tests notice unsound changes to the checker.
 
 mod brute;
+mod chains;
 mod claims;
 mod command;
 mod files;
@@ -24,12 +25,17 @@ fn truths(most_in_plane: usize, most_in_space: usize) -> impl Iterator<Item = Tr
 }
 
 /// A few sites in any order. Narrow ranges give ties and shared lines, and wide ones uneven gaps.
+/// In a third of the lists, sites share places.
 fn random_sites(random: &mut Rng) -> Set {
     let reach = random.choice([1, 2, 4, 30, 100_000]).unwrap();
     let depth = if random.bool() { reach } else { 0 };
     let count = random.usize(1..=10);
     let site = |_| [depth, reach, reach].map(|reach| random.i64(-reach..=reach));
     let mut sites = Set::from_iter(BTreeSet::from_iter((0..count).map(site)));
+    if random.u8(..3) == 0 {
+        sites.truncate(6);
+        (0..random.usize(1..=4)).for_each(|_| sites.push(sites[random.usize(..sites.len())]));
+    }
     random.shuffle(&mut sites);
     sites
 }
@@ -40,9 +46,9 @@ fn altered(bytes: &[u8], random: &mut Rng) -> Vec<u8> {
     let at = random.usize(..bytes.len());
     match random.u8(..5) {
         0 => bytes[at] ^= 1 << random.u8(..8),
-        1 => bytes[at] = random.u8(..7),
+        1 => bytes[at] = random.u8(..9),
         2 => bytes[at] = bytes[at].wrapping_add(1),
-        3 => bytes.insert(at, random.u8(..7)),
+        3 => bytes.insert(at, random.u8(..9)),
         _ => drop(bytes.remove(at)),
     }
     bytes

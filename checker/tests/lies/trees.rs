@@ -37,8 +37,9 @@ fn a_tree_must_end_just_where_its_region_closes() {
 fn no_altered_tree_proves_a_lie() {
     let mut random = Rng::with_seed(5);
     for lie in truths(14, 8).flat_map(|truth| lies(&truth, 1)) {
-        let tree = lie.tree();
-        (0..100).for_each(|_| assert_refused(&lie.with(&altered(&tree, &mut random)), ""));
+        for tree in [lie.tree(), lie.tree_by(Some(1), &[LISTED])] {
+            (0..100).for_each(|_| assert_refused(&lie.with(&altered(&tree, &mut random)), ""));
+        }
     }
 }
 
