@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use ntown_check::claim::Claim;
+use ntown_check::claim::{Claim, Stick};
 use ntown_check::file::Problem;
 use ntown_check::region::Region;
 
@@ -93,30 +93,45 @@ impl Finding {
         }
     }
 
-    /// A region only counts its points. But with all cells decided its potentials are exact, and the
-    /// points are the cells up to its level.
+    /// The set of a region that cannot be closed.
     pub(super) fn refutation(region: &Region, claim: &Claim) -> Result<Finding, Error> {
-        let [u, v, w] = [0, 1, 2].map(|axis| region.potentials(claim, axis));
-        let mut numbers = Vec::new();
-        let mut heights: Vec<Vec<u32>> = vec![Vec::new(); u.len()];
-        for (number, stick) in
-            (0..).zip(&claim.sticks).filter(|(_, it)| it.i < u.len() && it.j < v.len())
-        {
-            let room = region.level.low - u[stick.i].low - v[stick.j].low;
-            let cells = w.iter().take(stick.to).skip(stick.from);
-            let height = cells.take_while(|potential| potential.low <= room).count();
-            if height > 0 {
-                numbers.push(number);
-                heights[stick.i].push(height as u32);
-            }
-        }
-        heights.retain(|slice| !slice.is_empty());
         Ok(Finding::Refutation(match claim.problem {
-            Problem::Sites => pack_numbers(&numbers),
-            Problem::Space => Space::solution(space::Shape::new(heights)?).bytes,
+            Problem::Sites => pack_numbers(&lowest_sites(region, claim)),
+            Problem::Space => Space::solution(space::Shape::new(heights(region, claim))?).bytes,
             Problem::Town | Problem::City => {
-                Plane::solution(Objective::Town, Shape::new(heights.concat())?).bytes
+                Plane::solution(Objective::Town, Shape::new(heights(region, claim).concat())?).bytes
             }
         }))
     }
+}
+
+/// With exact tails, the chords are tangents, which lie above the cost of every set. So the n sites of
+/// least weight cost at most the bound that failed to close the region.
+fn lowest_sites(region: &Region, claim: &Claim) -> Vec<u32> {
+    let ([u, v, w], _) = region.chords(claim);
+    let weight = |site: &Stick| Some(*u.get(site.i)? + *v.get(site.j)? + *w.get(site.from)?);
+    let weighed =
+        (0..).zip(&claim.sticks).filter_map(|(number, site)| Some((weight(site)?, number)));
+    let mut sites: Vec<_> = weighed.collect();
+    sites.sort_unstable();
+    let mut numbers: Vec<u32> = sites.iter().take(claim.n.0 as usize).map(|site| site.1).collect();
+    numbers.sort_unstable();
+    numbers
+}
+
+/// A region only counts its points. But with all cells decided its potentials are exact, and the
+/// points are the cells up to its level.
+fn heights(region: &Region, claim: &Claim) -> Vec<Vec<u32>> {
+    let [u, v, w] = [0, 1, 2].map(|axis| region.potentials(claim, axis));
+    let mut heights: Vec<Vec<u32>> = vec![Vec::new(); u.len()];
+    for stick in claim.sticks.iter().filter(|it| it.i < u.len() && it.j < v.len()) {
+        let room = region.level.low - u[stick.i].low - v[stick.j].low;
+        let cells = w.iter().take(stick.to).skip(stick.from);
+        let height = cells.take_while(|potential| potential.low <= room).count();
+        if height > 0 {
+            heights[stick.i].push(height as u32);
+        }
+    }
+    heights.retain(|slice| !slice.is_empty());
+    heights
 }

@@ -1,6 +1,9 @@
 //! The time and memory that a proof expects to take.
 
+use ntown_check::region::MAX_NUMBERS;
+
 use super::search::MOST_HELD_BYTES;
+use super::settle::FINENESSES;
 use crate::engine::{Forecast, Memory, Profile, Split};
 
 /// About how many regions a task holds at once.
@@ -29,7 +32,7 @@ impl ProofForecast {
     pub const PROFILE: Profile = Profile {
         name: "proof",
         max_size: 1_000_000_000_000,
-        encoding: 1,
+        encoding: 2,
         answers_smaller: false,
         split: Split::Parcels,
     };
@@ -44,7 +47,7 @@ impl Forecast for ProofForecast {
         match self.0 {
             Subject::Plane => 1e-5 * (n as f64).powf(0.75),
             Subject::Space => 2e-3 * n as f64,
-            Subject::Sites { count } => 5e-4 * count as f64,
+            Subject::Sites { count } => 2e-4 * count as f64,
         }
     }
 
@@ -60,7 +63,13 @@ impl Forecast for ProofForecast {
             Subject::Sites { count } => count.saturating_mul(32 * 4),
         };
         let held = first_region.saturating_mul(DEPTH).min(MOST_HELD_BYTES);
-        let task = first_region.saturating_mul(6).saturating_add(held + (16 << 20));
+        // On each axis, a chain has about as many numbers for a site as its fineness, of 16 bytes each.
+        let tables = match self.0 {
+            Subject::Sites { count } => count.saturating_mul(3 * (FINENESSES[0] as u64 + 4)),
+            Subject::Plane | Subject::Space => 0,
+        };
+        let tables = 16 * tables.min(MAX_NUMBERS.0 as u64);
+        let task = first_region.saturating_mul(6).saturating_add(held + tables + (16 << 20));
         Memory { preparation: 0, task, per_input_byte: 4, layers: 0 }
     }
 

@@ -8,7 +8,7 @@
 //! | File | Its job |
 //! |---|---|
 //! | `steps.rs` | Steps as bytes, and paths of them |
-//! | `settle.rs` | The steps before a cut: passes, and leaves |
+//! | `settle.rs` | The steps before a cut: ranks, passes, chains and leaves |
 //! | `cuts.rs` | Where to cut |
 //! | `search.rs` | One task: depth first, sharing and saving |
 //! | `pieces.rs` | Joining pieces into a tree |

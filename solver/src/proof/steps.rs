@@ -7,7 +7,7 @@
 use ntown_check::claim::Claim;
 use ntown_check::number::Int;
 use ntown_check::region::{Region, Variable};
-use ntown_check::tree::{CHORDS, CHORDS_BELOW_ZERO, CUT_LEVEL, CUT_TAIL, PASS, tail};
+use ntown_check::tree::{CHAIN, CHORDS, CHORDS_BELOW_ZERO, CUT_LEVEL, CUT_TAIL, PASS, RANKS, tail};
 
 use crate::Error;
 use crate::engine::{Watch, varint};
@@ -52,6 +52,11 @@ pub(super) fn write_chords(price: i64, out: &mut Vec<u8>) {
     varint::write(out, price.unsigned_abs());
 }
 
+pub(super) fn write_chain(fineness: i64, out: &mut Vec<u8>) {
+    out.push(CHAIN);
+    varint::write(out, fineness as u64);
+}
+
 /// The region at the end of a path.
 pub(super) fn follow(
     mut path: &[u8],
@@ -64,6 +69,13 @@ pub(super) fn follow(
         let region = open.ok_or(BAD_PATH)?;
         open = match step {
             PASS => region.pass(claim),
+            RANKS => region.ranks(claim).map_err(|_| BAD_PATH)?,
+            CHAIN => {
+                // On many sites, one chain takes as long as many other steps.
+                watch.tick(0)?;
+                let chains = region.chains(claim, Int(number(&mut path)?));
+                region.chain(claim, &chains.map_err(|_| BAD_PATH)?)
+            }
             CUT_LEVEL | CUT_TAIL => {
                 let variable =
                     if step == CUT_LEVEL { Variable::Level } else { tail(Int(number(&mut path)?)) };

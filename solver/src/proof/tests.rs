@@ -4,7 +4,9 @@ use ntown_check::file::Certificate;
 
 use super::{Finding, Prover, pieces};
 use crate::engine::fickle::{Fickle, Input};
-use crate::engine::{Appraiser, Goal, Leaders, Plane, Space, Unwatched, pack_numbers, solve_whole};
+use crate::engine::{
+    Appraiser, Goal, Leaders, Plane, Space, Unwatched, pack_numbers, solve_whole, unpack_numbers,
+};
 use crate::{Objective, Shape, space};
 
 const SITES: &str = "given 1\n0 0;1 0;0 1.5;4 4;5 4;4 5;9 0\n";
@@ -98,14 +100,61 @@ fn a_false_claim_gives_the_better_set_or_the_missing_tie() {
     assert!(matches!(prove(&best), Finding::Tree(tree) if passes(&best, &tree)));
 }
 
+fn cost_of(sites: &[Vec<i64>], chosen: &[u32]) -> i64 {
+    let points = || chosen.iter().map(|&number| &sites[number as usize]);
+    let distance = |a: &[i64], b: &[i64]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum::<i64>();
+    points().flat_map(|a| points().map(|b| distance(a, b))).sum::<i64>() / 2
+}
+
+fn claim_on(sites: &[Vec<i64>], chosen: &[u32]) -> String {
+    let text = |site: &Vec<i64>| Vec::from_iter(site.iter().map(i64::to_string)).join(" ");
+    let given = Vec::from_iter(sites.iter().map(text)).join(";");
+    let listed = Vec::from_iter(chosen.iter().map(|&it| text(&sites[it as usize]))).join(";");
+    format!("given 0\n{given}\nsites {} {}\n{listed}\n", chosen.len(), cost_of(sites, chosen))
+}
+
+/// Narrow ranges make many sites share a place.
+#[test]
+fn on_sites_any_team_proves_the_optimum_and_refutes_a_dearer_set() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for seed in 1..600 {
+        let reach = rng.choice([1, 2, 3, 6, 1000]).unwrap();
+        let dimensions = rng.usize(2..=3);
+        let count = rng.u32(1..=11);
+        let n = rng.u32(1..=count);
+        let site = |_| Vec::from_iter((0..dimensions).map(|_| rng.i64(0..reach)));
+        let mut sites = Vec::from_iter((0..count).map(site));
+        sites.sort();
+        let masks = (0..1_u32 << count).filter(|mask| mask.count_ones() == n);
+        let set = |mask: u32| Vec::from_iter((0..count).filter(|it| mask >> it & 1 == 1));
+        let mut sets = Vec::from_iter(masks.map(set));
+        sets.sort_by_cached_key(|set| cost_of(&sites, set));
+        let claim = claim_on(&sites, &sets[0]);
+        let (prover, goal) = prover_and_goal(&claim);
+        let mut team = Fickle::new(&goal, seed, 3);
+        team.search(&prover);
+        let finding = finding_in(team.result);
+        assert!(matches!(finding, Finding::Tree(tree) if passes(&claim, &tree)), "{claim}");
+        let dearer = sets.iter().filter(|set| cost_of(&sites, set) > cost_of(&sites, &sets[0]));
+        for set in dearer.clone().next().into_iter().chain(dearer.clone().next_back()) {
+            let claim = claim_on(&sites, set);
+            let Finding::Refutation(bytes) = prove(&claim) else { panic!("{claim} is proved") };
+            let better = unpack_numbers(&bytes).unwrap();
+            assert!(sets.contains(&better), "{claim}");
+            assert!(cost_of(&sites, &better) < cost_of(&sites, set), "{claim}");
+        }
+    }
+}
+
 #[test]
 fn no_bytes_make_a_task_panic() {
-    let (prover, goal) = prover_and_goal(&true_claim_in_space(9));
+    let claims = [true_claim_in_space(9), format!("{SITES}sites 3 4\n4 4;5 4;4 5\n")];
+    let provers = claims.map(|claim| prover_and_goal(&claim));
     let mut rng = fastrand::Rng::with_seed(1);
-    for _ in 0..2000 {
-        let mut bytes: Vec<u8> = (0..rng.u8(..12)).map(|_| rng.u8(..7)).collect();
+    for (prover, goal) in provers.iter().cycle().take(4000) {
+        let mut bytes: Vec<u8> = (0..rng.u8(..12)).map(|_| rng.u8(..9)).collect();
         bytes.insert(0, bytes.len() as u8);
-        let _ = Input::Parcel(bytes.clone()).run(&prover, 0, &mut Fickle::steady(&goal));
-        let _ = Input::HandedOn(vec![bytes]).run(&prover, 1, &mut Fickle::steady(&goal));
+        let _ = Input::Parcel(bytes.clone()).run(prover, 0, &mut Fickle::steady(goal));
+        let _ = Input::HandedOn(vec![bytes]).run(prover, 1, &mut Fickle::steady(goal));
     }
 }
