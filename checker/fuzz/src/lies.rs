@@ -19,12 +19,14 @@ use std::sync::LazyLock;
 use brute::{Point, Set, Shape, Truth, ranked_choices};
 use forge::{Head, check, lies};
 use ntown_check::file::{Certificate, Problem, Statement};
+use ntown_check::tree::LISTED;
 
 const MAX_SITES: usize = 12;
-const SITES: [&[Point]; 3] = [
+const SITES: [&[Point]; 4] = [
     &[[0, 0, 0], [0, 0, 1], [0, 1, 0], [0, 1, 2], [0, 2, 1], [0, 3, 3]],
     &[[0, -7, 2], [0, -1, 0], [0, 0, 5], [0, 2, -3], [0, 3, 3], [0, 9, 4], [0, 9, 5]],
     &[[0, 0, 0], [1, 0, 2], [1, 1, 1], [2, -1, 0], [2, 2, 2], [3, 0, 1]],
+    &[[0, 0, 0], [0, 0, 0], [0, 1, 2], [0, 1, 2], [0, 1, 2], [0, 2, 0], [0, 4, 1]],
 ];
 
 static TRUTHS: LazyLock<Vec<Truth>> = LazyLock::new(|| {
@@ -52,8 +54,10 @@ fn claims_on_sites(is_wanted: fn(i128, i128) -> bool) -> Vec<Head> {
 
 fn write_seeds(folder: &Path) {
     let true_heads = TRUTHS.iter().map(Head::of).chain(claims_on_sites(|cost, least| cost == least));
-    let files = true_heads.map(|head| head.with(&head.tree()));
-    let trees = LIES.iter().zip(0u16..).map(|(lie, index)| [index.to_be_bytes().to_vec(), lie.tree()].concat());
+    let trees_of = |head: &Head| [head.tree(), head.tree_by(Some(1), &[LISTED])];
+    let files = true_heads.flat_map(|head| trees_of(&head).map(|tree| head.with(&tree)));
+    let numbered = LIES.iter().zip(0u16..);
+    let trees = numbered.flat_map(|(lie, index)| trees_of(lie).map(|tree| [&index.to_be_bytes()[..], &tree].concat()));
     for (index, seed) in files.chain(trees).enumerate() {
         std::fs::write(folder.join(format!("seed-{index}")), seed).unwrap();
     }
