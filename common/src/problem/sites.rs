@@ -223,8 +223,8 @@ impl Verifiable for GivenSites {
     }
 
     fn flaw(&self, solution: &[u8]) -> Result<Option<&'static str>> {
-        let points = self.set.points_of(&self.set.unpack(solution)?);
-        Ok((!is_level_set_of(&self.set, &points)).then_some("is not its own level set"))
+        let chosen = self.set.unpack(solution)?;
+        Ok((!is_level_set_of(&self.set, &chosen)).then_some("is not its own level set"))
     }
 
     fn checks_made(&self, rows: &str, _: &str) -> String {

@@ -53,31 +53,42 @@ pub fn recount_cost(points: &[Point], wiring: Wiring) -> u128 {
     points.iter().map(potential(points, wiring)).sum::<u128>() / 2
 }
 
-/// Whether ascending points are just the sites whose potential is at most that of one of them. Only
-/// at a place of that highest potential may some sites be left.
-pub fn is_level_set_of(sites: &SiteSet, chosen: &[Point]) -> bool {
-    let potential = potential(chosen, sites.wiring());
-    let level = chosen.iter().map(&potential).max().unwrap_or(0);
-    let within = |points: &[Point]| {
-        let mut kept: Vec<Point> =
-            points.iter().copied().filter(|it| potential(it) <= level).collect();
-        kept.dedup_by(|a, b| sites.has_repeats() && a == b && potential(a) == level);
-        kept
-    };
-    within(sites.points()) == within(chosen)
+/// Whether ascending site numbers are just the sites whose potential is at most that of one of them.
+/// Only the last sites of one place may be left, and only if no other place is as high.
+pub fn is_level_set_of(sites: &SiteSet, chosen: &[u32]) -> bool {
+    let points = sites.points();
+    let potential = potential(&sites.points_of(chosen), sites.wiring());
+    let potential = |site: u32| potential(&points[site as usize]);
+    let level = chosen.iter().map(|&site| potential(site)).max().unwrap_or(0);
+    let is_left = |site: &u32| potential(*site) <= level && chosen.binary_search(site).is_err();
+    let left: Vec<u32> = (0..points.len() as u32).filter(is_left).collect();
+    let Some(&first_left) = left.first() else { return true };
+    let is_there = |site: u32| points[site as usize] == points[first_left as usize];
+    left.iter().all(|&site| is_there(site))
+        && chosen.iter().all(|&site| potential(site) < level || is_there(site) && site < first_left)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn on_line(xs: &[i64]) -> SiteSet {
+        let points = xs.iter().map(|&x| [x, 0, 0]).collect();
+        SiteSet::of_sorted(points, 2, Wiring::default().allow_repeats(true)).unwrap()
+    }
+
     #[test]
-    fn a_level_set_has_only_sites_and_the_nearest_ones() {
-        let on_line = |xs: &[i64]| xs.iter().map(|&x| [x, 0, 0]).collect::<Vec<Point>>();
-        let sites = SiteSet::of_sorted(on_line(&[0, 1, 2, 9]), 2, Wiring::default()).unwrap();
-        assert!(is_level_set_of(&sites, &on_line(&[0, 1])));
-        for xs in [[0, 2], [4, 5], [1, 1]] {
-            assert!(!is_level_set_of(&sites, &on_line(&xs)), "{xs:?}");
-        }
+    fn a_level_set_has_the_nearest_sites() {
+        let sites = on_line(&[0, 1, 2, 9]);
+        assert!(is_level_set_of(&sites, &[0, 1]));
+        assert!(!is_level_set_of(&sites, &[0, 2]));
+    }
+
+    #[test]
+    fn only_the_last_sites_of_the_highest_place_may_be_left() {
+        let sites = on_line(&[0, 0, 1, 1]);
+        assert!(is_level_set_of(&sites, &[0, 1, 2]));
+        assert!(!is_level_set_of(&sites, &[0, 1, 3]));
+        assert!(!is_level_set_of(&sites, &[0, 2]));
     }
 }

@@ -20,6 +20,8 @@ use crate::{Error, Objective};
 /// A task asks its team about once for each this many sites that it might look at.
 const SITES_PER_ASK: usize = 4_000;
 const MOST_BOXES_PER_ASK: usize = 4;
+/// A box is huge if it has this many times the bytes of one that waits unpacked.
+const HUGE_BOX: usize = 32;
 /// The search for a good set around the centres looks at about this many sites.
 const SITES_AROUND_CENTRES: usize = 20_000_000;
 
@@ -170,9 +172,15 @@ impl<'a, N: Number> Explorer<'a, N> {
         boxes.push(Open { bound: bound.max(least), first_site, content });
     }
 
-    fn cut(&mut self, mut node: Node, bound: N, team: &mut dyn Team, children: &mut Vec<Open<N>>) {
+    fn cut(
+        &mut self,
+        mut node: Node,
+        bound: N,
+        team: &mut dyn Team,
+        children: &mut Vec<Open<N>>,
+    ) -> Result<(), Error> {
         if !self.decide(&mut node) {
-            return;
+            return Ok(());
         }
         let Some(Cut { axis, line, last_of_lower }) = Cut::choose(&node) else {
             let lines = node.axes.iter_mut().flat_map(|axis| &mut axis.lines);
@@ -180,15 +188,39 @@ impl<'a, N: Number> Explorer<'a, N> {
             if cost_of_guess::<N>(self.n, &node) <= self.most(node.first_site(), team) {
                 self.descend(&mut node, team);
             }
-            return;
+            return Ok(());
         };
-        let mut upper = node.clone();
-        upper.axes[axis].lines[line].lo = last_of_lower + 1;
+        // A huge box is held only once, at the price of reading it again. On a ring that could turn it.
+        let is_huge =
+            node.bytes() > HUGE_BOX * self.rules.largest_unpacked_bytes && !node.axes[axis].is_ring;
+        let packed = is_huge.then(|| parcel::pack_node(self.frame, self.n, &node));
+        let copy = (!is_huge).then(|| node.clone());
         node.axes[axis].lines[line].hi = last_of_lower;
-        for mut half in [node, upper] {
-            if half.axes[axis].tighten(self.n) {
-                self.keep_if_open(half, bound, team, children);
-            }
+        self.keep_half(node, axis, bound, team, children);
+        let mut upper = match copy {
+            Some(copy) => copy,
+            None => parcel::unpack_node(
+                self.frame,
+                self.n,
+                &packed.unwrap_or_default(),
+                &mut self.tally,
+            )?,
+        };
+        upper.axes[axis].lines[line].lo = last_of_lower + 1;
+        self.keep_half(upper, axis, bound, team, children);
+        Ok(())
+    }
+
+    fn keep_half(
+        &mut self,
+        mut half: Node,
+        axis: usize,
+        least: N,
+        team: &mut dyn Team,
+        boxes: &mut Vec<Open<N>>,
+    ) {
+        if half.axes[axis].tighten(self.n) {
+            self.keep_if_open(half, least, team, boxes);
         }
     }
 
@@ -273,10 +305,10 @@ impl<N: Number> Boxes for Explorer<'_, N> {
             return Ok(());
         }
         match open.content {
-            Content::Ready(node) => self.cut(node, open.bound, team, children),
+            Content::Ready(node) => self.cut(node, open.bound, team, children)?,
             Content::Packed(bytes) => {
                 let node = parcel::unpack_node(self.frame, self.n, &bytes, &mut self.tally)?;
-                self.cut(node, open.bound, team, children);
+                self.cut(node, open.bound, team, children)?;
             }
             Content::Centres(range) => self.open_centres(range, team, children),
         }

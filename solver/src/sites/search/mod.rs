@@ -57,10 +57,10 @@ const SECONDS_PER_TASK: f64 = 0.05;
 /// The time of a size is hard to foresee, so even one that looks short may use this many tasks.
 const FEWEST_TASKS: usize = 16;
 const MOST_TASKS: usize = 1024;
-const BEST_FIRST_BYTES: u64 = 12 << 20;
+const BEST_FIRST_BYTES: u64 = 8 << 20;
 const LARGEST_UNPACKED_BYTES: usize = 64 << 10;
 const FINENESS: i32 = 16;
-/// About how many boxes a search holds while it goes depth first.
+/// About how many boxes a search holds while it goes depth first. The deeper ones are small.
 const DEPTH: u64 = 64;
 
 /// Tests switch these off one by one.
@@ -233,9 +233,9 @@ impl Forecast for SiteBranchForecast {
                 + convolve::PAD as u64 * lines.min(n)
         };
         let tables = 4 * axes.map(entries).sum::<u64>();
-        let buffers = 160 * sites + 130 * lines;
+        let buffers = 120 * sites + 90 * lines;
         let ready_box = (4 * sites + 40 * lines).min(LARGEST_UNPACKED_BYTES as u64);
-        let held = BEST_FIRST_BYTES + DEPTH * ready_box.max((sites + lines) / 2);
+        let held = BEST_FIRST_BYTES + DEPTH * (ready_box / 4).max((sites + lines) / 2);
         Memory { preparation: 0, task: tables + buffers + held, per_input_byte: 2, layers: 0 }
     }
 

@@ -94,7 +94,7 @@ fn the_checks_and_the_heuristic_know_rings_and_repeats() {
         let (cost, chosen) = answer(&sites, &SiteBranch::new(sites.clone()), n);
         let points = sites.points_of(&chosen);
         assert_eq!(recount_cost(&points, sites.wiring()), cost, "seed {seed}");
-        assert!(is_level_set_of(&sites, &points), "seed {seed}");
+        assert!(is_level_set_of(&sites, &chosen), "seed {seed}");
         let guess = around_crossings(&sites, n as usize, &mut crate::engine::Unwatched).unwrap().0;
         assert!((cost..=2 * cost).contains(&sites.cost(&guess)), "seed {seed}");
     }
