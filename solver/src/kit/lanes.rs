@@ -8,7 +8,7 @@
 //! instructions where the calling function has them, which is why all of them are inlined.
 //!
 //! Arithmetic wraps, because a discarded box goes on computing nonsense. Each search must show that
-//! no wrap changes its result: see docs/branch.md and docs/space.md.
+//! no wrap changes its result: see docs/branch.md.
 
 use std::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
 
@@ -84,11 +84,6 @@ impl<T: Word> Lanes<T> {
     }
 
     #[inline(always)]
-    pub(crate) fn map(self, each: impl Fn(T) -> T) -> Self {
-        Lanes::from_fn(|lane| each(self.0[lane]))
-    }
-
-    #[inline(always)]
     pub(crate) fn at(&self, lane: usize) -> i64 {
         self.0[lane].into()
     }
@@ -112,20 +107,6 @@ impl<T: Word> Lanes<T> {
     #[inline(always)]
     pub(crate) fn above(self, other: Self) -> Mask {
         Lanes::from_fn(|lane| -i32::from(self.0[lane] > other.0[lane]))
-    }
-}
-
-impl Lanes<i32> {
-    /// Clears the lanes in which `mask` says yes.
-    #[inline(always)]
-    pub(crate) fn unless(self, mask: Mask) -> Self {
-        self & !mask
-    }
-
-    /// Whether some lane is not 0.
-    #[inline(always)]
-    pub(crate) fn any(self) -> bool {
-        self.0.iter().fold(0, |all, &lane| all | lane) != 0
     }
 }
 

@@ -58,7 +58,7 @@ impl<T: Copy + Default> Sorter<T> {
 
     /// How many entries are lighter than `weight`.
     #[inline(always)]
-    #[cfg_attr(not(test), expect(dead_code))]
+
     pub(crate) fn rank(&self, weight: i32) -> usize {
         if weight <= 0 {
             return 0;

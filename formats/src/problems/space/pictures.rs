@@ -1,11 +1,13 @@
 //! Towns in space: as slices in text, and as shaded cubes.
+//!
+//! Cubes seen along a diagonal hide the far side. So a small town also gets its slices, drawn flat below.
 
 use std::collections::{BTreeMap, HashSet};
 
 use ntown_solver::space::Shape;
 
 use super::Decoded;
-use crate::picture::canvas::{INK, Mark, Pen};
+use crate::picture::canvas::{INK, Mark, Pen, rectangle};
 use crate::picture::page::extent;
 use crate::picture::page::{Page, Tile, cell_length};
 use crate::picture::text::{FILLED, most_cells, side_by_side};
@@ -13,6 +15,8 @@ use crate::picture::text::{SLICE_START, TITLE_START};
 
 /// Smaller cubes get no edges.
 const MIN_EDGED_CELL: f64 = 3.0;
+/// A town with no longer side also gets its slices.
+const MOST_SLICES: usize = 7;
 /// For the faces towards x, y and z.
 const SHADES: [&str; 3] = ["#4f86b0", "#86b1d1", "#d3e5f2"];
 
@@ -93,9 +97,45 @@ fn tile(shape: &Shape, caption: Vec<String>, tiles: usize) -> Tile {
         let corners = faces.into_iter().map(|face| face.map(place).into()).collect();
         Mark::Polygons { corners, fill: Some(SHADES[axis]), edge }
     });
+    let size = [(right - left) * length, (bottom - top) * length];
+    let cubes = Tile { size, caption, marks: marks.collect() };
+    let is_small = shape.slices().iter().all(|counts| counts.len() <= MOST_SLICES);
+    if is_small && edge.is_some() && shape.size() > 1 {
+        with_slices(cubes, shape, length)
+    } else {
+        cubes
+    }
+}
+
+/// Adds the slices from the lowest z up, each on the same pale grid.
+fn with_slices(cubes: Tile, shape: &Shape, edge_of_cube: f64) -> Tile {
+    let cells = cells_of(shape);
+    let [xs, ys, zs] = shape.slices().map(|counts| Vec::from_iter(extent(counts.len() as u32)));
+    let columns = (zs.len() * (xs.len() + 1) - 1) as f64;
+    let side = (cubes.size[0] / columns).clamp(0.25 * edge_of_cube, 0.5 * edge_of_cube);
+    let added = (ys.len() + 1) as f64 * side;
+    let size = [cubes.size[0].max(columns * side), cubes.size[1] + added];
+    let mut taken = Vec::new();
+    let mut free = Vec::new();
+    for (slice, &z) in zs.iter().enumerate() {
+        for (column, &x) in xs.iter().enumerate() {
+            for (row, &y) in ys.iter().enumerate() {
+                let left = ((slice * (xs.len() + 1) + column) as f64 - columns / 2.0) * side;
+                let bottom = size[1] / 2.0 - row as f64 * side;
+                let squares = if cells.contains(&[x, y, z]) { &mut taken } else { &mut free };
+                squares.push(rectangle((left, bottom - side), (left + side, bottom)));
+            }
+        }
+    }
+    let squares = |corners: Vec<_>, fill, edge| {
+        let edge = Some(Pen::solid(edge, side / 14.0));
+        (!corners.is_empty()).then_some(Mark::Polygons { corners, fill, edge })
+    };
+    let raised = cubes.marks.into_iter().map(|mark| mark.moved((0.0, -added / 2.0)));
+    let slices = [squares(free, None, SHADES[2]), squares(taken, Some(SHADES[1]), INK)];
     Tile {
-        size: [(right - left) * length, (bottom - top) * length],
-        caption,
-        marks: marks.collect(),
+        size,
+        caption: cubes.caption,
+        marks: raised.chain(slices.into_iter().flatten()).collect(),
     }
 }

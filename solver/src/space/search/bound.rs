@@ -1,67 +1,122 @@
-//! The chord bound of a batch.
+//! The chain bound of a box.
 //!
-//! With a chord for each X(n − X), the cost is at least a constant plus a weight for each undecided
-//! cell that is taken. A price stands in for their number. Any price gives a true bound.
+//! Within its interval, a tail's cost is a chord plus a hump that is 0 at both ends. The chords give
+//! each cell a *weight*. Three times a town's cost is then a constant plus, for each axis, the weights
+//! of all its points and three times that axis's humps. Each axis finds the least that it can pay.
 
-use super::axis::Axis;
-use super::node::{Cell, Frame};
-use crate::kit::{LANES, Lanes, keep_to_lanes};
+use multiversion::multiversion;
 
-/// Weights are summed as two halves of 16 bits, and this many of either fit a lane.
-const CELLS_PER_SUM: usize = 1 << 15;
+use super::SpaceBranch;
+use super::chain::{Chain, Scale};
+use super::node::{Frame, Node};
+use super::slice::LONGEST_STRIDE;
+use super::towns::Slices;
 
-/// In 64ths of the reach: about how far apart the potentials of a town's outermost cells lie.
-const PRICE_PER_CELL: i32 = 14;
+/// A gap never has more rungs than about this, unless the chain is to be exact.
+const MOST_RUNGS: i32 = 4096;
+/// The price is found to this fraction of the cutoff.
+const PRICE_STEPS: i32 = 2048;
 
-/// A sum in each lane.
-pub(super) type Sums = [i64; LANES];
+#[derive(Default)]
+pub(super) struct Bounder {
+    /// By line.
+    weights: Slices,
+    ascending: Slices,
+    chains: [Chain; 3],
+}
 
-#[inline(always)]
-fn add_products(sums: &mut Sums, a: Lanes, b: Lanes) {
-    for (lane, sum) in sums.iter_mut().enumerate() {
-        *sum = sum.wrapping_add(i64::from(a.0[lane]) * i64::from(b.0[lane]));
+impl Bounder {
+    /// Raises the box's bound and shaves its tails. False if all its towns cost more than `best`.
+    pub fn bound(&mut self, rules: SpaceBranch, frame: Frame, node: &mut Node, best: i64) -> bool {
+        bound(self, rules, frame, node, best).is_some()
+    }
+
+    #[inline(always)]
+    fn sort(&mut self, axis: usize, cutoff: i32) {
+        let [rows, columns] = [1, 2].map(|other| &self.ascending[(axis + other) % 3]);
+        self.chains[axis].slices.sort(rows, columns, cutoff);
+    }
+
+    /// Finds a weight with about n lighter cells, and a cutoff well above it. Any price gives a true
+    /// bound, since the slices add up to n. This one keeps what they pay small.
+    #[inline(always)]
+    fn price_and_cutoff(&mut self, frame: Frame, last_price: i32) -> (i32, i32) {
+        let mut cutoff = last_price + last_price / 4 + frame.n;
+        loop {
+            self.sort(0, cutoff);
+            let is_enough = |price: i32| {
+                let lighter = |&weight: &i32| self.chains[0].slices.lighter_than(price - weight);
+                self.ascending[0].iter().map(lighter).sum::<i32>() >= frame.n
+            };
+            let mut price = cutoff - cutoff / 9;
+            if is_enough(price) {
+                let mut too_low = 0;
+                while price - too_low > 1 + cutoff / PRICE_STEPS {
+                    let middle = price.midpoint(too_low);
+                    if is_enough(middle) { price = middle } else { too_low = middle }
+                }
+                return ((price.midpoint(too_low)).min(frame.heaviest()), cutoff);
+            }
+            cutoff += cutoff / 2 + 1;
+        }
     }
 }
 
-/// Bounds the cost in each lane, and moves its price one Newton step towards the best.
-#[inline(always)]
-pub(super) fn chords(
+#[multiversion(targets("x86_64+avx2"))]
+fn bound(
+    bounder: &mut Bounder,
+    rules: SpaceBranch,
     frame: Frame,
-    axes: &mut [Axis; 3],
-    cells: &[Cell],
-    price: &mut Lanes,
-) -> Sums {
-    let (mut bound, mut wanted) = ([0; LANES], 0);
-    for axis in axes.iter_mut() {
-        let (mut last, mut before) = (Lanes::default(), Lanes::default());
-        wanted = frame.n - axis.lines[0].inside;
-        for line in &mut axis.lines[1..axis.length] {
-            (last, before) = (before + Lanes::splat(frame.n) - line.tail.lo - line.tail.hi, last);
-            line.weight = last;
-            add_products(&mut bound, line.tail.lo, line.tail.hi);
-            add_products(&mut bound, last, Lanes::splat(line.inside));
-            wanted -= line.inside;
-            keep_to_lanes();
-        }
+    node: &mut Node,
+    best: i64,
+) -> Option<()> {
+    let n = frame.n;
+    let mut cells = 1;
+    let mut squares = 0.0;
+    for (index, axis) in node.axes.iter().enumerate() {
+        axis.sum_outwards(|tail| n - tail.lo - tail.hi, &mut bounder.weights[index]);
+        bounder.ascending[index].clone_from(&bounder.weights[index]);
+        bounder.ascending[index].sort_unstable();
+        cells *= axis.lines().len();
+        squares +=
+            axis.lines().iter().map(|line| f64::from(line.tail.width()).powi(2)).sum::<f64>();
     }
-    add_products(&mut bound, *price, Lanes::splat(wanted));
+    if cells < n as usize {
+        return None;
+    }
+    let (price, cutoff) = bounder.price_and_cutoff(frame, node.price);
+    node.price = price;
 
-    let [x, y, z] = [&*axes[0].lines, &*axes[1].lines, &*axes[2].lines];
-    let mut missing = Lanes::splat(wanted);
-    for chunk in cells.chunks(CELLS_PER_SUM) {
-        let (mut low, mut high) = (Lanes::default(), Lanes::default());
-        for cell in chunk {
-            let [i, j, k] = [cell[0] as usize, cell[1] as usize, cell[2] as usize];
-            let net = (x[i].weight + y[j].weight + z[k].weight - *price).min(Lanes::default());
-            missing = missing + net.map(|net| net >> 31);
-            (low, high) = (low + (net & Lanes::splat(0xffff)), high + net.map(|net| net >> 16));
-            keep_to_lanes();
+    let mut paid = 0;
+    for (index, axis) in node.axes.iter_mut().enumerate() {
+        if index > 0 {
+            bounder.sort(index, cutoff);
         }
-        add_products(&mut bound, low, Lanes::splat(1));
-        add_products(&mut bound, high, Lanes::splat(1 << 16));
+        let chain = &mut bounder.chains[index];
+        let widest = axis.lines().iter().map(|line| line.tail.width()).max()?;
+        // The stride keeps the sag to a small share of what chords would lose.
+        let curvature = f64::from(cutoff) / f64::from(chain.slices.count());
+        let stride = rules.coarseness.map_or(1, |coarseness| {
+            let stride =
+                (coarseness.sag * squares / axis.lines().len() as f64 / curvature).sqrt() as i32;
+            stride
+                .min(widest / coarseness.fewest_strides + 1)
+                .clamp(widest / MOST_RUNGS + 1, LONGEST_STRIDE)
+        });
+        paid += chain.lay_out(n, axis, &bounder.weights[index], price, stride)?;
     }
-    let step = frame.reach * PRICE_PER_CELL;
-    let moved = *price + missing.map(|missing| missing.wrapping_mul(step) >> 6);
-    *price = moved.max(Lanes::default()).min(Lanes::splat(frame.levels().hi));
-    bound
+    let mut slack = Some(3 * best - paid).filter(|&slack| slack >= 0)?;
+    let scale = Scale::for_slack(slack);
+    let mut paths = [0; 3];
+    for (index, axis) in node.axes.iter().enumerate() {
+        paths[index] = scale.large(bounder.chains[index].forwards(axis, scale));
+        slack = Some(slack - paths[index]).filter(|&slack| slack >= 0)?;
+    }
+    node.bound = node.bound.max(best - slack / 3);
+    if rules.shaving {
+        for (index, axis) in node.axes.iter_mut().enumerate() {
+            bounder.chains[index].shave(n, axis, scale, paths[index] + slack);
+        }
+    }
+    Some(())
 }

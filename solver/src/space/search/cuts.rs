@@ -1,41 +1,47 @@
-//! Which intervals of a box to halve: those that leave the potentials most uncertain.
-//!
-//! The choice changes only the time, never the result.
+//! Where to cut a box. Any choice gives the same answer, and a poor one only takes longer.
 
-use super::node::{Frame, Node};
-use crate::kit::HALVINGS;
+use super::node::{Axis, Node};
 
-// What a unit of width is worth. A tail moves the potentials of all lines beyond it, so its worth
-// is for each unit of √reach. That power and these ratios left the fewest boxes.
-const LEVEL_WORTH: i64 = 100;
-/// A first tail also moves the other side, and every tail near the centre.
-const FIRST_TAIL_WORTH: i64 = 150;
-const TAIL_WORTH: i64 = 26;
+/// The first tail places the whole town, so its doubt counts this many times.
+const FIRST_TAIL: f64 = 64.0;
+/// A tail with less than this share of the greatest doubt is not cut. The middle between two wide
+/// sides may be a narrow tail, whose cut would gain nothing.
+const NARROW: f64 = 0.3;
 
-/// An interval to halve.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Cut {
-    Level,
-    /// Of an axis and a line.
-    Tail(usize, usize),
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    pub axis: usize,
+    pub line: usize,
+    /// The last tail of the lower half.
+    pub last_of_lower: i32,
 }
 
-/// The first cut is never of a single number, unless every tail from X₁ on is one.
-pub(super) fn choose(frame: Frame, node: &Node) -> [Cut; HALVINGS] {
-    let [first_worth, worth] = [FIRST_TAIL_WORTH, TAIL_WORTH]
-        .map(|worth| (worth * worth * i64::from(frame.reach)).isqrt());
-    let mut scores = [(i64::from(node.level.width()) * LEVEL_WORTH, Cut::Level); 7];
-    for (axis, lines) in node.axes().into_iter().enumerate() {
-        let width = |k: usize| i64::from(lines[k].tail.width());
-        scores[1 + axis] = (width(1) * first_worth, Cut::Tail(axis, 1));
-        // Neighbouring tails move together, so one of them stands for all.
-        if let Some(widest) = (2..lines.len()).rev().max_by_key(|&k| width(k)) {
-            scores[4 + axis] = (width(widest) * worth, Cut::Tail(axis, widest));
-        }
+fn doubt(axis: &Axis, line: usize) -> f64 {
+    f64::from(axis.padded[line].tail.width()).powi(3) * if line == 1 { FIRST_TAIL } else { 1.0 }
+}
+
+impl Cut {
+    /// On the axis with the most doubt, in the middle of that doubt. `None` if every tail is known.
+    pub fn choose(node: &Node) -> Option<Cut> {
+        let total =
+            |axis: &Axis| (1..axis.lines().len()).map(|line| doubt(axis, line)).sum::<f64>();
+        let totals = node.axes.iter().map(total).enumerate().rev();
+        let (index, _) = totals.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let axis = &node.axes[index];
+        let count = axis.lines().len();
+        let least = NARROW * (2..count).map(|line| doubt(axis, line)).fold(0.0, f64::max);
+        let in_order =
+            (1..count).map(|gap| axis.line_at(gap)).map(|line| (line, doubt(axis, line)));
+        let mut wide = in_order.filter(|&(_, doubt)| doubt > 0.0 && doubt >= least);
+        let total: f64 = wide.clone().map(|(_, doubt)| doubt).sum();
+        let mut passed = 0.0;
+        let (line, _) = wide.find(|&(_, doubt)| {
+            passed += doubt;
+            2.0 * passed >= total
+        })?;
+        let tail = axis.padded[line].tail;
+        let guess = axis.padded[line].guess.clamp(tail.lo, tail.hi);
+        let last_of_lower = ((tail.lo + tail.hi + 2 * guess) / 4).min(tail.hi - 1);
+        Some(Cut { axis: index, line, last_of_lower })
     }
-    std::array::from_fn(|_| {
-        let best = (0..scores.len()).max_by_key(|&index| scores[index].0).unwrap_or(0);
-        scores[best].0 /= 2;
-        scores[best].1
-    })
 }

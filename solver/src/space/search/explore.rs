@@ -1,43 +1,34 @@
-//! A box's turn: cut it, narrow and bound its children, and offer the towns that turn up.
+//! A box's turn: narrow it, cut it, bound both halves, and offer the towns that turn up.
 
-use super::batch::Batch;
-use super::guesses::{Guesser, balls};
+use super::bound::Bounder;
+use super::cuts::Cut;
+use super::guesses::{balls, improve, middle_of};
+use super::level::Decider;
 use super::node::{Frame, Node};
-use super::towns::{Slices, appraise, level_set};
-use super::{SpaceBranch, cuts, parcel};
+use super::parcel::MOST_COST;
+use super::towns::{Lowest, appraise, level_set};
+use super::{SpaceBranch, parcel};
 use crate::engine::{Boxes, Frontier, Goal, Limits, Search, Team};
-use crate::space::Shape;
 use crate::space::problem::Space;
 use crate::{Error, Objective};
 
-/// A guess takes about as long as a batch, and few are needed.
-const BOXES_PER_GUESS: u64 = 64;
-/// A chord lies up to a quarter of its squared width below the cost. A rank adds half of that.
-const SQUARES_PER_RANK: i64 = 8;
-/// The smallest batches take some microseconds, so this many hide the reading of a clock.
-const BOXES_PER_ASK: usize = 4;
+/// A guess takes as long as some dozens of boxes, and few are needed.
+const BOXES_PER_GUESS: u64 = 128;
+pub(super) const ALL_AXES: &[usize] = &[0, 1, 2];
 
 /// The boxes of one task, with its buffers.
 pub(super) struct Explorer {
     rules: SpaceBranch,
     frame: Frame,
-    batch: Batch,
-    guesser: Guesser,
-    /// Each child is built here, so that its copy has no spare room.
-    child: Node,
+    decider: Decider,
+    bounder: Bounder,
     divided: u64,
 }
 
 /// The least cost known. With none, a number above every cost.
 fn best(team: &dyn Team) -> i64 {
-    let none = i64::MAX / 4;
-    team.best_x3(Objective::Town).map_or(none, |cost_x3| (cost_x3 / 3).min(none as u128) as i64)
-}
-
-fn offer(town: Option<Shape>, team: &mut dyn Team) {
-    if let Some(town) = town.filter(|town| town.cost() <= best(team) as u128) {
-        team.offer(Space::solution(town));
-    }
+    let best = team.best_x3(Objective::Town).map_or(u128::MAX, |cost_x3| cost_x3 / 3);
+    best.min(MOST_COST as u128) as i64
 }
 
 impl Explorer {
@@ -46,14 +37,73 @@ impl Explorer {
             return Err(Error::SpaceSizeOutOfRange { n: goal.n() });
         }
         let frame = Frame::new(goal.n());
-        let batch = Batch::new(rules, frame);
-        let (guesser, child) = Default::default();
-        Ok(Explorer { rules, frame, batch, guesser, child, divided: 0 })
+        Ok(Explorer {
+            rules,
+            frame,
+            decider: Decider::default(),
+            bounder: Bounder::default(),
+            divided: 0,
+        })
     }
 
-    fn guess(&mut self, node: &Node, team: &mut dyn Team) {
-        if self.guesser.descend(self.frame.n, node).is_some_and(|cost| cost < best(team)) {
-            offer(level_set(self.frame, self.guesser.slices.clone()), team);
+    /// The town is costed afresh from its cells.
+    fn offer(&self, set: &Lowest, team: &mut dyn Team) {
+        if let Some(town) = set.shape()
+            && town.size() == self.frame.n as u64
+            && town.cost() <= best(team) as u128
+        {
+            team.offer(Space::solution(town));
+        }
+    }
+
+    fn guess(&self, start: Lowest, team: &mut dyn Team) {
+        let (set, cost) = improve(self.frame, start);
+        if cost < best(team) {
+            self.offer(&set, team);
+        }
+    }
+
+    fn keep_if_open(&mut self, mut node: Node, team: &dyn Team, boxes: &mut Vec<Node>) {
+        let Explorer { rules, frame, .. } = *self;
+        let is_open = !rules.chains
+            || self.bounder.bound(rules, frame, &mut node, best(team))
+                && node.narrow(rules, frame.n, ALL_AXES);
+        if is_open {
+            boxes.push(node);
+        }
+    }
+
+    fn cut(&mut self, mut node: Node, team: &mut dyn Team, children: &mut Vec<Node>) {
+        let n = self.frame.n;
+        if self.rules.level {
+            self.decider.decide(n, &mut node);
+        }
+        if !node.narrow(self.rules, n, ALL_AXES) {
+            return;
+        }
+        self.divided += 1;
+        if self.rules.guesses
+            && self.divided.is_multiple_of(BOXES_PER_GUESS)
+            && let Some(start) = middle_of(n, &node)
+        {
+            self.guess(start, team);
+        }
+        let Some(Cut { axis, line, last_of_lower }) = Cut::choose(&node) else {
+            let slices =
+                node.slices().filter(|slices| slices.iter().flatten().all(|&count| count >= 0));
+            let cheap = slices.filter(|slices| appraise(n, slices).0 <= best(team));
+            if let Some(town) = cheap.and_then(|slices| level_set(self.frame, slices)) {
+                self.offer(&town, team);
+            }
+            return;
+        };
+        let mut upper = node.clone();
+        upper.axes[axis].padded[line].tail.lo = last_of_lower + 1;
+        node.axes[axis].padded[line].tail.hi = last_of_lower;
+        for mut half in [node, upper] {
+            if half.narrow(self.rules, n, &[axis]) {
+                self.keep_if_open(half, team, children);
+            }
         }
     }
 }
@@ -65,7 +115,7 @@ impl Boxes for Explorer {
         Limits {
             best_first_bytes: self.rules.best_first_bytes,
             least_shared_bytes: self.rules.least_shared_bytes,
-            boxes_per_ask: BOXES_PER_ASK,
+            boxes_per_ask: 1,
         }
     }
 
@@ -74,7 +124,7 @@ impl Boxes for Explorer {
     }
 
     fn rank(&self, node: &Node) -> i128 {
-        node.rank.into()
+        node.bound.into()
     }
 
     fn bytes(&self, node: &Node) -> u64 {
@@ -87,27 +137,8 @@ impl Boxes for Explorer {
         team: &mut dyn Team,
         children: &mut Vec<Node>,
     ) -> Result<(), Error> {
-        let n = self.frame.n;
-        self.divided += 1;
-        if self.rules.guesses && self.divided.is_multiple_of(BOXES_PER_GUESS) {
-            self.guess(&node, team);
-        }
-        for lane in self.batch.divide(&node, cuts::choose(self.frame, &node), best(team)) {
-            let child = &mut self.child;
-            self.batch.extract(&node, lane, child);
-            let best = best(team);
-            if let Some(slices) = child.slices() {
-                if appraise(n, &slices, &mut Slices::default()) <= best {
-                    offer(level_set(self.frame, slices), team);
-                }
-                continue;
-            }
-            let squares: i64 =
-                child.lines.iter().map(|line| i64::from(line.tail.width()).pow(2)).sum();
-            child.rank = child.bound + squares / SQUARES_PER_RANK;
-            children.push(child.clone());
-        }
-        team.tick(1)
+        self.cut(node, team, children);
+        team.tick(2)
     }
 
     fn pack(&self, boxes: &[&Node]) -> Vec<u8> {
@@ -121,15 +152,20 @@ impl Boxes for Explorer {
 
 impl Search for SpaceBranch {
     fn open(&self, goal: &Goal, _: u32, _: Vec<Vec<u8>>, team: &mut dyn Team) -> Result<(), Error> {
-        let explorer = Explorer::new(*self, goal)?;
+        let mut explorer = Explorer::new(*self, goal)?;
+        let frame = explorer.frame;
         if self.guesses {
-            for town in balls(explorer.frame) {
-                offer(town, team);
+            for ball in balls(frame) {
+                explorer.guess(ball, team);
                 team.tick(0)?;
             }
         }
-        let root = explorer.frame.root();
-        Frontier::new(explorer, goal, team).search(vec![root])
+        let mut root = frame.root();
+        let mut boxes = Vec::new();
+        if root.narrow(*self, frame.n, ALL_AXES) {
+            explorer.keep_if_open(root, team, &mut boxes);
+        }
+        Frontier::new(explorer, goal, team).search(boxes)
     }
 
     fn explore(

@@ -1,23 +1,10 @@
-//! A box with its corridor, and the first box.
+//! A box, and the first box.
 //!
-//! The cells that are in are only counted, line by line. That is enough, as an optimal town is the
-//! level set of its own slice counts.
+//! A box lists no cells. It only bounds how many points each slice and each tail has. That is enough,
+//! as an optimal town is the level set of its own slice counts.
 
+use super::towns::Slices;
 use crate::kit::Interval;
-
-/// Lines are numbered by one byte, and two empty ones follow the last.
-pub(super) const MOST_LINES: usize = 254;
-
-/// What a box knows of one line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Line {
-    /// From the cells of its slice that are in, to those that are not out.
-    pub count: Interval<i32>,
-    pub tail: Interval<i32>,
-}
-
-/// The line numbers (i, j, k), and a zero that makes it one word.
-pub(super) type Cell = [u8; 4];
 
 /// What follows from the size alone.
 #[derive(Clone, Copy, Debug)]
@@ -40,75 +27,109 @@ impl Frame {
         4 * self.reach as usize + 1
     }
 
-    /// Every optimal town's level lies in this.
-    pub fn levels(self) -> Interval<i32> {
-        Interval { lo: 0, hi: self.n * self.reach }
+    /// No optimal town has a higher level.
+    pub fn highest_level(self) -> i32 {
+        self.n * self.reach
     }
 
-    /// The box that holds every optimal town.
+    /// No cell on those lines has a higher potential or weight.
+    pub fn heaviest(self) -> i32 {
+        3 * self.n * 2 * self.reach
+    }
+
+    /// The box that holds every optimal town, not yet narrowed.
     pub fn root(self) -> Node {
-        let (n, side) = (self.n as usize, self.lines());
-        let mut cells = Vec::new();
-        for i in 0..side {
-            for j in 0..side {
-                let height = side.min(n / ((i + 1) * (j + 1)));
-                cells.extend((0..height).map(|k| [i as u8, j as u8, k as u8, 0]));
-            }
+        let line = |k: usize| Line {
+            tail: Interval::new(0, self.n),
+            count: Interval::new(0, self.n / (k as i32 + 1)),
+            guess: 0,
+        };
+        let axis = Axis::of((0..self.lines()).map(line).collect());
+        Node {
+            axes: [axis.clone(), axis.clone(), axis],
+            surely_in: -1,
+            perhaps_in: self.highest_level(),
+            price: self.highest_level() / 2,
+            bound: 0,
         }
-        let tail = Interval { lo: 0, hi: self.n };
-        let lines = vec![Line { count: Interval::default(), tail }; 3 * side];
-        let level = self.levels();
-        let mut root = Node { level, lengths: [side; 3], lines, cells, bound: 0, rank: 0 };
-        root.count_undecided();
-        root
+    }
+}
+
+/// What a box knows of one line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Line {
+    pub tail: Interval<i32>,
+    /// The points in its slice.
+    pub count: Interval<i32>,
+    /// The tail of some good set. It only guides the search.
+    pub guess: i32,
+}
+
+/// At least two lines. All later ones are empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Axis {
+    /// It ends with one empty line for each side, so that every line has one beyond it.
+    pub padded: Vec<Line>,
+}
+
+impl Axis {
+    pub fn of(mut lines: Vec<Line>) -> Axis {
+        lines.extend([Line::default(); 2]);
+        Axis { padded: lines }
+    }
+
+    pub fn lines(&self) -> &[Line] {
+        &self.padded[..self.padded.len() - 2]
+    }
+
+    /// The line whose tail a gap cuts off. Gap 0 is before the outermost odd line, and the last
+    /// gap is after the outermost even one. Both of those belong to empty lines.
+    pub fn line_at(&self, gap: usize) -> usize {
+        let odd_lines = self.lines().len() / 2;
+        if gap <= odd_lines { 2 * (odd_lines - gap) + 1 } else { 2 * (gap - odd_lines) }
+    }
+
+    /// For each line, the sum of `step` over the tails on the way out to it.
+    pub fn sum_outwards(&self, step: impl Fn(Interval<i32>) -> i32, sums: &mut Vec<i32>) {
+        sums.clear();
+        sums.push(0);
+        let mut sides = [0; 2];
+        sums.extend(self.lines().iter().enumerate().skip(1).map(|(k, line)| {
+            sides[k % 2] += step(line.tail);
+            sides[k % 2]
+        }));
     }
 }
 
 /// An open box.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Node {
-    pub level: Interval<i32>,
-    /// How many lines each axis has, at least two. Later ones are empty.
-    pub lengths: [usize; 3],
-    /// Those of the three axes, one axis after another.
-    pub lines: Vec<Line>,
-    /// The undecided cells, in ascending order.
-    pub cells: Vec<Cell>,
+    pub axes: [Axis; 3],
+    /// A cell on the box's lines is a point if its potential is at most this.
+    pub surely_in: i32,
+    /// No point has a higher potential.
+    pub perhaps_in: i32,
+    /// About the weight of the n-th lightest cell. It only saves time.
+    pub price: i32,
     /// No optimal town of the box costs less.
     pub bound: i64,
-    /// A guess at its least cost.
-    pub rank: i64,
 }
 
 impl Node {
-    pub fn axes(&self) -> [&[Line]; 3] {
-        let (x, rest) = self.lines.split_at(self.lengths[0]);
-        let (y, z) = rest.split_at(self.lengths[1]);
-        [x, y, z]
-    }
-
-    /// Sets the upper end of each count, from its lower end and the undecided cells.
-    pub fn count_undecided(&mut self) {
-        self.lines.iter_mut().for_each(|line| line.count.hi = line.count.lo);
-        let starts = [0, self.lengths[0], self.lengths[0] + self.lengths[1]];
-        for cell in &self.cells {
-            for (start, &line) in starts.iter().zip(cell) {
-                self.lines[start + usize::from(line)].count.hi += 1;
-            }
-        }
-    }
-
     /// The slice counts, if every tail is known.
-    pub fn slices(&self) -> Option<[Vec<i32>; 3]> {
-        self.lines.iter().all(|line| line.tail.width() == 0).then(|| {
-            self.axes().map(|lines| {
-                let tail = |k: usize| lines.get(k).map_or(0, |line| line.tail.lo);
-                (0..lines.len()).map(|k| tail(k) - tail(k + 2)).collect()
-            })
-        })
+    pub fn slices(&self) -> Option<Slices> {
+        let is_known = |axis: &Axis| axis.lines().iter().all(|line| line.tail.width() == 0);
+        let counts = |axis: &Axis| {
+            axis.padded
+                .array_windows()
+                .map(|[own, _, beyond]| own.tail.lo - beyond.tail.lo)
+                .collect()
+        };
+        self.axes.iter().all(is_known).then(|| self.axes.each_ref().map(counts))
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<Node>() + size_of_val(&self.lines[..]) + size_of_val(&self.cells[..])
+        let lines: usize = self.axes.iter().map(|axis| axis.padded.capacity()).sum();
+        size_of::<Node>() + lines * size_of::<Line>()
     }
 }

@@ -1,7 +1,7 @@
 //! Each rule against a search without it, the work of a team, and the reading of parcels.
 
-use super::node::{Frame, MOST_LINES};
-use super::{MAX_SIZE, SpaceBranch, parcel};
+use super::node::Frame;
+use super::{Coarseness, MAX_SIZE, SpaceBranch, parcel};
 use crate::engine::fickle::{Fickle, Input};
 use crate::engine::{Goal, Leaders, Unwatched, solve_whole};
 use crate::{Error, Objective};
@@ -9,6 +9,10 @@ use crate::{Error, Objective};
 const TUNED: SpaceBranch = SpaceBranch::TUNED;
 /// Shares even a single small box.
 const EAGER: SpaceBranch = SpaceBranch { least_shared_bytes: 1, ..TUNED };
+
+/// Has long strides even for small sizes.
+pub(super) const VERY_COARSE: SpaceBranch =
+    SpaceBranch { coarseness: Some(Coarseness { sag: 0.3, fewest_strides: 3 }), ..TUNED };
 
 fn goal(n: u64) -> Goal {
     Goal::new(vec![n], vec![Objective::Town])
@@ -40,8 +44,29 @@ fn leads_lose_nothing() {
 }
 
 #[test]
-fn chords_lose_nothing() {
-    assert_same(SpaceBranch { chords: false, ..TUNED });
+fn the_level_loses_nothing() {
+    assert_same(SpaceBranch { level: false, ..TUNED });
+}
+
+#[test]
+fn shaving_loses_nothing() {
+    assert_same(SpaceBranch { shaving: false, ..TUNED });
+}
+
+#[test]
+fn chains_lose_nothing() {
+    for n in 1..=50 {
+        assert_eq!(solve(SpaceBranch { chains: false, ..TUNED }, n), solve(TUNED, n), "n = {n}");
+    }
+}
+
+#[test]
+fn coarse_chains_find_what_exact_ones_find() {
+    let exact = SpaceBranch { coarseness: None, ..TUNED };
+    assert_same(SpaceBranch { guesses: false, ..VERY_COARSE });
+    for n in [515, 1000, 2500] {
+        assert_eq!(solve(VERY_COARSE, n), solve(exact, n), "n = {n}");
+    }
 }
 
 #[test]
@@ -52,11 +77,12 @@ fn guesses_and_order_change_nothing() {
 #[test]
 fn the_largest_size_fits_its_integers() {
     let frame = Frame::new(MAX_SIZE);
-    let (n, lines) = (i64::from(frame.n), frame.lines() as i64);
-    assert!(frame.lines() <= MOST_LINES && lines * lines < 1 << 16);
-    // Three potentials or weights, and a level or price.
-    assert!(3 * n * lines + i64::from(frame.levels().hi) <= i32::MAX.into());
-    assert!(n * ((1 << super::axis::FRACTION_BITS) + 1) <= i32::MAX.into());
+    let heaviest = 3 * i64::from(frame.n) * (frame.lines() as i64 / 2);
+    assert_eq!(heaviest, frame.heaviest().into());
+    // A cutoff grows by half until eight ninths of it exceed every weight.
+    assert!(2 * heaviest <= i32::MAX.into());
+    let stride = i128::from(super::slice::LONGEST_STRIDE);
+    assert!(stride * i128::from(2 * heaviest) * ((1 << 16) + stride) < i64::MAX.into());
 }
 
 #[test]
@@ -73,7 +99,7 @@ fn sharing_saving_and_crashing_lose_nothing() {
 }
 
 /// Parcels from all depths of one search.
-fn parcels(n: u64) -> Vec<Vec<u8>> {
+pub(super) fn parcels(n: u64) -> Vec<Vec<u8>> {
     let mut team = Fickle::new(&goal(n), n, 2);
     team.search(&EAGER);
     let every = team.log.len().div_ceil(30);
@@ -84,8 +110,12 @@ fn parcels(n: u64) -> Vec<Vec<u8>> {
 #[test]
 fn a_parcel_is_read_whole_or_not_at_all() {
     let frame = Frame::new(90);
-    let root = frame.root();
-    assert_eq!(parcel::unpack(frame, &parcel::pack(&[&root])), Ok(vec![root]));
+    let mut root = frame.root();
+    assert!(root.narrow(TUNED, frame.n, &[0, 1, 2]));
+    assert_eq!(
+        parcel::unpack(frame, &parcel::pack(&[&root])).unwrap()[0].axes[2].lines()[1],
+        root.axes[2].lines()[1]
+    );
     for bytes in parcels(90) {
         let nodes = parcel::unpack(frame, &bytes).unwrap();
         assert_eq!(parcel::pack(&nodes.iter().collect::<Vec<_>>()), bytes);
