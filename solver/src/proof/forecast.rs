@@ -46,7 +46,7 @@ impl Forecast for ProofForecast {
     fn seconds(&self, n: u64) -> f64 {
         match self.0 {
             Subject::Plane => 1e-5 * (n as f64).powf(0.75),
-            Subject::Space => 2e-3 * n as f64,
+            Subject::Space => 1e-4 * (n as f64).powf(1.2),
             Subject::Sites { count } => 2e-4 * count as f64,
         }
     }
@@ -63,10 +63,13 @@ impl Forecast for ProofForecast {
             Subject::Sites { count } => count.saturating_mul(32 * 4),
         };
         let held = first_region.saturating_mul(DEPTH).min(MOST_HELD_BYTES);
-        // On each axis, a chain has about as many numbers for a site as its fineness, of 16 bytes each.
+        // The numbers of a chain, of 16 bytes each.
         let tables = match self.0 {
+            // On each axis, a site has about as many as the fineness.
             Subject::Sites { count } => count.saturating_mul(3 * (FINENESSES[0] as u64 + 4)),
-            Subject::Plane | Subject::Space => 0,
+            // The first chain is the largest. Its tails are about n wide, on some ∛n lines.
+            Subject::Space => (16.0 * (n as f64).powf(4.0 / 3.0)) as u64,
+            Subject::Plane => 0,
         };
         let tables = 16 * tables.min(MAX_NUMBERS.0 as u64);
         let task = first_region.saturating_mul(6).saturating_add(held + tables + (16 << 20));

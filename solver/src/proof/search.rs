@@ -11,7 +11,7 @@ use super::pieces::Piece;
 use super::settle::{Settled, settle};
 use super::steps::follow;
 use crate::Error;
-use crate::engine::{Outlook, Parcel, Request, Team, varint};
+use crate::engine::{Outlook, Parcel, Request, Space, Team, varint};
 
 /// Beyond this, the oldest open regions are forgotten, and found again by their paths.
 pub(super) const MOST_HELD_BYTES: u64 = 512 << 20;
@@ -85,6 +85,9 @@ impl Task<'_> {
             Settled::Closed => piece.add_leaf(&path[start..]),
             Settled::Refuting(region) => {
                 Finding::refutation(&region, claim)?.offer(claim.n.0 as u64, self.team)
+            }
+            Settled::Beaten(shape) => {
+                Finding::Refutation(Space::solution(shape).bytes).offer(claim.n.0 as u64, self.team)
             }
             Settled::ToBeCut(region, cut) => {
                 cut.write(&mut path);

@@ -71,7 +71,7 @@ pub(super) fn follow(
             PASS => region.pass(claim),
             RANKS => region.ranks(claim).map_err(|_| BAD_PATH)?,
             CHAIN => {
-                // On many sites, one chain takes as long as many other steps.
+                // In a large region, one chain takes as long as many other steps.
                 watch.tick(0)?;
                 let chains = region.chains(claim, Int(number(&mut path)?));
                 region.chain(claim, &chains.map_err(|_| BAD_PATH)?)

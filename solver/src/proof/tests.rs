@@ -5,7 +5,8 @@ use ntown_check::file::Certificate;
 use super::{Finding, Prover, pieces};
 use crate::engine::fickle::{Fickle, Input};
 use crate::engine::{
-    Appraiser, Goal, Leaders, Plane, Space, Unwatched, pack_numbers, solve_whole, unpack_numbers,
+    Appraiser, Goal, Leaders, Plane, Solution, Space, Unwatched, pack_numbers, solve_whole,
+    unpack_numbers,
 };
 use crate::{Objective, Shape, space};
 
@@ -35,19 +36,64 @@ fn prove(claim: &str) -> Finding {
     finding_in(solve_whole(&prover, &goal, &mut Unwatched).unwrap())
 }
 
-fn true_claim_in_space(n: u64) -> String {
-    let optimum = space::solve(n).unwrap();
+fn claim_in_space(shapes: &[&space::Shape]) -> String {
+    let listed = Space::solution(shapes[0].clone());
     let slice =
         |heights: &Vec<u32>| heights.iter().map(u32::to_string).collect::<Vec<_>>().join(" ");
     let shape =
         |shape: &space::Shape| shape.heights().iter().map(slice).collect::<Vec<_>>().join("/");
-    let shapes: Vec<String> = optimum.shapes().map(shape).collect();
-    format!("space {n} {}\n{}\n", optimum.cost(), shapes.join(";"))
+    let shapes: Vec<String> = shapes.iter().copied().map(shape).collect();
+    format!("space {} {}\n{}\n", listed.n, listed.cost_x3 / 3, shapes.join(";"))
+}
+
+fn true_claim_in_space(n: u64) -> String {
+    claim_in_space(&Vec::from_iter(space::solve(n).unwrap().shapes()))
+}
+
+fn refutation_in_space(claim: &str) -> Solution {
+    let Finding::Refutation(bytes) = prove(claim) else { panic!("{claim} is proved") };
+    Space.appraise(Objective::Town, &bytes).unwrap()
+}
+
+#[test]
+fn chains_keep_a_tree_in_space_small() {
+    let claim = true_claim_in_space(1000);
+    let Finding::Tree(tree) = prove(&claim) else { panic!("a true claim is refuted") };
+    assert!(tree.len() < 20_000, "{}", tree.len());
+    assert!(passes(&claim, &tree));
+}
+
+#[test]
+fn in_space_each_tie_that_is_left_out_is_found() {
+    let mut found = 0;
+    for n in 1..=100 {
+        let optimum = space::solve(n).unwrap();
+        let shapes = Vec::from_iter(optimum.shapes());
+        let claim = claim_in_space(&shapes);
+        assert!(matches!(prove(&claim), Finding::Tree(tree) if passes(&claim, &tree)), "{n}");
+        for left_out in (0..shapes.len()).filter(|_| shapes.len() > 1) {
+            let mut listed = shapes.clone();
+            let tie = Space::solution(listed.remove(left_out).clone());
+            assert_eq!(refutation_in_space(&claim_in_space(&listed)), tie);
+            found += 1;
+        }
+    }
+    assert!(found > 20, "{found}");
+}
+
+#[test]
+fn in_space_a_cube_is_refuted_by_a_better_set() {
+    for side in 4..=12 {
+        let cube = space::Shape::new(vec![vec![side as u32; side]; side]).unwrap();
+        let found = refutation_in_space(&claim_in_space(&[&cube]));
+        let cube = Space::solution(cube);
+        assert!(found.n == cube.n && found.cost_x3 < cube.cost_x3, "{side}");
+    }
 }
 
 #[test]
 fn any_team_writes_a_tree_that_the_checker_accepts() {
-    let claim = true_claim_in_space(30);
+    let claim = true_claim_in_space(200);
     let (prover, goal) = prover_and_goal(&claim);
     let mut tasks = 0;
     for seed in 1..8 {
