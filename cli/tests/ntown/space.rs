@@ -91,7 +91,8 @@ fn pictures_show_every_point_or_every_visible_face() {
     let text = in_space("draw 27");
     assert!(text.starts_with("n = 27, cost 972\n") && text.contains("z = -1"), "{text}");
     assert_eq!(text.matches("██").count(), 27);
-    assert_eq!(in_space("draw 27 --format svg").matches('M').count(), 3 * 9);
+    // The faces, and then each point once more in its slice.
+    assert_eq!(in_space("draw 27 --format svg").matches('M').count(), 3 * 9 + 27);
     assert!(in_space("plot 1..30").contains("a ball"));
 }
 

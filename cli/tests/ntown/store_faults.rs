@@ -238,14 +238,23 @@ fn a_store_of_format_2_opens_whole_and_its_runs_go_on_where_they_stood() {
     cluster.ntown("status 2").fails(1, "there is no run 2");
     for run in 3..=6 {
         let paused = cluster.status(run);
-        assert!(paused.state() == RunState::Paused && paused.layer.unwrap().bytes > 0, "{run}");
+        assert_eq!(paused.state(), RunState::Paused);
+        // The search in space has a new encoding. It starts again, and keeps what was settled.
+        assert!(
+            if run == 6 { paused.settled == 9 } else { paused.layer.unwrap().bytes > 0 },
+            "{run}"
+        );
         cluster.ntown(&format!("resume {run}")).success();
     }
     let _worker = cluster.worker("");
     let problems = ["1..9 1000", "1e7 --objective both", "1..60", "1..9 900 --dimensions 3"];
     cluster.assert_ends_right(1, "1..80 --objective both");
     (3..).zip(problems).for_each(|(run, problem)| cluster.assert_ends_right(run, problem));
-    assert!(!cluster.log().contains("again"), "{}", cluster.log());
+    let log = cluster.log();
+    assert!(
+        log.lines().filter(|line| line.contains("again")).all(|line| line.contains("run=6")),
+        "{log}"
+    );
 }
 
 #[test]

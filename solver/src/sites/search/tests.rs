@@ -44,7 +44,7 @@ fn no_rule_changes_the_answer() {
         |rules| rules.shaving = false,
         |rules| rules.fineness = 3,
         |rules| rules.fineness = i32::MAX,
-        |rules| rules.chain_bits = 12,
+        |rules| rules.chain_bits = 20,
         |rules| rules.shifts = false,
         |rules| rules.centres = false,
         |rules| rules.centres_always = true,

@@ -33,6 +33,7 @@ impl Scale {
     /// Rounded down.
     #[inline(always)]
     fn small(self, cost: i64) -> Small {
+        debug_assert!(cost >= 0);
         (cost >> self.shift).min(Small::MAX.into()) as Small
     }
 
@@ -167,7 +168,7 @@ impl Chain {
         }
     }
 
-    /// It first drops the climbs that alone exceed the slack.
+    /// It first drops the climbs that alone reach the cap.
     #[inline(always)]
     fn price_climbs(&mut self, place: usize, scale: Scale) {
         let (slices, stride) = (&self.slices, self.stride);

@@ -74,7 +74,8 @@ fn all_least_paths(n: i32, node: &Node) -> [Vec<Vec<(i32, i64)>>; 3] {
 #[test]
 fn no_chain_bounds_higher_or_shaves_more_than_the_plain_one() {
     let mut shaved = 0;
-    for n in [30, 200, 700] {
+    let mut shaved_after_rounding = 0;
+    for n in [30, 200, 1500] {
         let frame = Frame::new(n as u64);
         let boxes =
             parcels(n as u64).into_iter().flat_map(|it| parcel::unpack(frame, &it).unwrap());
@@ -85,7 +86,7 @@ fn no_chain_bounds_higher_or_shaves_more_than_the_plain_one() {
             let variants =
                 [SpaceBranch::TUNED, VERY_COARSE].into_iter().filter(|_| total < NO_PATH);
             for (rules, slack) in
-                variants.flat_map(|rules| [0, 9, 300, 100_000].map(|it| (rules, it)))
+                variants.flat_map(|rules| [0, 9, 300, 25_000].map(|it| (rules, it)))
             {
                 let best = (total + 2) / 3 + slack;
                 let mut narrowed = node.clone();
@@ -100,11 +101,12 @@ fn no_chain_bounds_higher_or_shaves_more_than_the_plain_one() {
                             let stays = (tail.lo..=tail.hi).contains(&points);
                             assert!(stays || total - least[index] + paid > 3 * best, "{node:?}");
                             shaved += usize::from(!stays);
+                            shaved_after_rounding += usize::from(!stays && 3 * slack > 1 << 16);
                         }
                     }
                 }
             }
         }
     }
-    assert!(shaved > 10_000, "{shaved}");
+    assert!(shaved > 10_000 && shaved_after_rounding > 0, "{shaved}, {shaved_after_rounding}");
 }

@@ -21,7 +21,7 @@ fn doubt(axis: &Axis, line: usize) -> f64 {
 }
 
 impl Cut {
-    /// On the axis with the most doubt, in the middle of that doubt. `None` if every tail is known.
+    /// On the axis with the most doubt, in the middle of that doubt. `None` if every tail from line 1 on is known.
     pub fn choose(node: &Node) -> Option<Cut> {
         let total =
             |axis: &Axis| (1..axis.lines().len()).map(|line| doubt(axis, line)).sum::<f64>();

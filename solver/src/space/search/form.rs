@@ -47,7 +47,12 @@ impl Axis {
             return false;
         }
         balance(lines, n);
-        if !outwards(lines, rules.leads) || is_contradictory(lines) {
+        if !outwards(lines, rules.leads) {
+            return false;
+        }
+        // The leads may have moved X₁.
+        balance(lines, n);
+        if is_contradictory(lines) {
             return false;
         }
         let used =

@@ -116,16 +116,13 @@ pub(super) struct Node {
 }
 
 impl Node {
-    /// The slice counts, if every tail is known.
-    pub fn slices(&self) -> Option<Slices> {
-        let is_known = |axis: &Axis| axis.lines().iter().all(|line| line.tail.width() == 0);
-        let counts = |axis: &Axis| {
-            axis.padded
-                .array_windows()
-                .map(|[own, _, beyond]| own.tail.lo - beyond.tail.lo)
-                .collect()
-        };
-        self.axes.iter().all(is_known).then(|| self.axes.each_ref().map(counts))
+    /// The slice counts, for a box in which the tails from line 1 on are known.
+    pub fn slices(&self, n: i32) -> Slices {
+        self.axes.each_ref().map(|axis| {
+            let tail =
+                |k: usize| if k == 0 { n - axis.padded[1].tail.lo } else { axis.padded[k].tail.lo };
+            (0..axis.lines().len()).map(|k| tail(k) - tail(k + 2)).collect()
+        })
     }
 
     pub fn bytes(&self) -> usize {

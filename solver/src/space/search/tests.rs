@@ -1,9 +1,10 @@
 //! Each rule against a search without it, the work of a team, and the reading of parcels.
 
-use super::node::Frame;
+use super::node::{Axis, Frame, Line, Node};
 use super::{Coarseness, MAX_SIZE, SpaceBranch, parcel};
 use crate::engine::fickle::{Fickle, Input};
 use crate::engine::{Goal, Leaders, Unwatched, solve_whole};
+use crate::kit::Interval;
 use crate::{Error, Objective};
 
 const TUNED: SpaceBranch = SpaceBranch::TUNED;
@@ -70,6 +71,22 @@ fn coarse_chains_find_what_exact_ones_find() {
 }
 
 #[test]
+fn a_box_that_the_leads_settle_gives_its_slices() {
+    let line = |[lo, hi, fewest, most]: [i32; 4]| Line {
+        tail: Interval::new(lo, hi),
+        count: Interval::new(fewest, most),
+        guess: 0,
+    };
+    let axis =
+        Axis::of([[23, 24, 16, 16], [22, 23, 14, 14], [7, 9, 7, 9], [7, 9, 7, 9]].map(line).into());
+    let mut node = Node { axes: [axis.clone(), axis.clone(), axis], ..Frame::new(46).root() };
+    assert!(node.narrow(TUNED, 46, &[0, 1, 2]));
+    assert!(super::cuts::Cut::choose(&node).is_none());
+    assert_eq!(node.axes[0].lines()[0].tail, Interval::new(24, 24));
+    assert_eq!(node.slices(46)[0], [16, 14, 8, 8]);
+}
+
+#[test]
 fn guesses_and_order_change_nothing() {
     assert_same(SpaceBranch { guesses: false, best_first_bytes: 0, ..TUNED });
 }
@@ -82,7 +99,10 @@ fn the_largest_size_fits_its_integers() {
     // A cutoff grows by half until eight ninths of it exceed every weight.
     assert!(2 * heaviest <= i32::MAX.into());
     let stride = i128::from(super::slice::LONGEST_STRIDE);
-    assert!(stride * i128::from(2 * heaviest) * ((1 << 16) + stride) < i64::MAX.into());
+    assert!(stride * i128::from(2 * heaviest) * ((1 << 16) + stride) < 1 << 61);
+    // Each point pays at most the heaviest weight, and each gap at most n².
+    let n = i64::from(frame.n);
+    assert!(n * heaviest + 9 * n * n * (frame.lines() as i64) < parcel::MOST_COST);
 }
 
 #[test]
