@@ -57,7 +57,7 @@ fn a_certificate_is_a_second_method_for_every_problem() {
 fn a_proof_on_a_cluster_survives_the_death_of_every_process() {
     let mut cluster = Cluster::start("--task-seconds 0.01");
     let worker = cluster.worker("--threads 2");
-    let run = cluster.submit("300 --dimensions 3");
+    let run = cluster.submit("1000 --dimensions 3");
     cluster.ntown(&format!("watch {run}")).success();
     let file = cluster.path("x.cert");
     let certify = format!("certify --run {run} -o {}", file.display());

@@ -58,7 +58,6 @@ impl<T: Copy + Default> Sorter<T> {
 
     /// How many entries are lighter than `weight`.
     #[inline(always)]
-
     pub(crate) fn rank(&self, weight: i32) -> usize {
         if weight <= 0 {
             return 0;

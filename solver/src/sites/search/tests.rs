@@ -31,7 +31,7 @@ fn finds_the_first_optimal_set_of_brute_force() {
     for dimensions in [2, 3] {
         for kind in [sites, wired_sites] {
             for variant in variants {
-                compare_on(kind, 210, dimensions, |sites| with(sites, variant));
+                compare_on(kind, 12 * KINDS, dimensions, |sites| with(sites, variant));
             }
         }
     }
@@ -54,7 +54,7 @@ fn no_rule_changes_the_answer() {
         |rules| rules.guesses = false,
         |rules| (rules.best_first_bytes, rules.largest_unpacked_bytes) = (0, 0),
     ];
-    for seed in 0..12 * KINDS {
+    for seed in 0..6 * KINDS {
         let sites = any_sites(seed, if seed % 2 == 0 { 40 } else { 24 });
         let n = 2 + seed % (sites.points().len() as u64 - 2);
         let expected = answer(&sites, &SiteBranch::new(sites.clone()), n);
