@@ -164,10 +164,11 @@ impl Local {
             }
         };
         if !is_verification && engine.describe_all().nth(1).is_some() {
-            engine.reuse_results(run.id)?;
+            let has_found = engine.reuse_results(run.id)?;
             self.flush().await?;
             let reused = engine.describe(run.id)?.settled - run.settled;
-            if reused > 0 {
+            // A short run may have settled by itself meanwhile.
+            if has_found && reused > 0 {
                 self.notices.progress(format!(
                     "reusing {} of {} sizes from this folder",
                     grouped(reused),

@@ -152,7 +152,9 @@ impl Engine {
     }
 
     /// Gives a run what other runs of its problem and method have settled. It may block on the disk.
-    pub fn reuse_results(&self, id: RunId) -> Result<()> {
+    /// Says whether it has found any.
+    pub fn reuse_results(&self, id: RunId) -> Result<bool> {
+        let mut has_found = false;
         let own = self.spec(id)?;
         for other in self.view(Scheduler::run_ids).into_iter().rev().filter(|&other| other != id) {
             let spec = self.spec(other)?;
@@ -170,11 +172,12 @@ impl Engine {
                 for window in spec.sizes.within(batch) {
                     let leaders = leaders.only(|leader| window.contains(leader.n));
                     self.step(Event::Adopt(id, window, leaders));
+                    has_found = true;
                 }
                 from_n = batch.last + 1;
             }
         }
-        Ok(())
+        Ok(has_found)
     }
 
     /// The next stored results from size `from_n` on, and the size at which to ask for more. It may
