@@ -74,6 +74,13 @@ fn cgroup_limit(groups: &str, mount: &Path) -> Option<u64> {
     groups.lines().filter_map(limit_in).min()
 }
 
+/// The bytes that this process holds in memory, where the system tells.
+pub fn resident() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    line.trim().strip_suffix(" kB")?.parse::<u64>().ok()?.checked_mul(1024)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

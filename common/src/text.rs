@@ -1,5 +1,9 @@
 //! Numbers for people, and strangers' text made safe to show.
 
+use std::time::{Duration, UNIX_EPOCH};
+
+/// The end of the year 9999, after which a date has no usual form.
+const LAST_SECOND: u64 = 253_402_300_799;
 /// Longer text is cut.
 const MAX_SHOWN_CHARS: usize = 500;
 
@@ -61,6 +65,12 @@ pub fn rounded(number: f64) -> String {
 /// `1572864` as `1.5 MiB`.
 pub fn bytes(count: u64) -> String {
     scaled(count as f64, 1024.0, [" B", " KiB", " MiB", " GiB", " TiB"])
+}
+
+/// Seconds since 1970 as `2011-02-01 12:00:00 UTC`.
+pub fn date(seconds: u64) -> String {
+    let time = UNIX_EPOCH + Duration::from_secs(seconds.min(LAST_SECOND));
+    humantime::format_rfc3339_seconds(time).to_string().replace('T', " ").replace('Z', " UTC")
 }
 
 fn scaled(mut number: f64, step: f64, units: [&str; 5]) -> String {

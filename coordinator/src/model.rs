@@ -77,6 +77,11 @@ pub struct RunStatus {
     /// When its time limit is over, in seconds since 1970.
     #[prost(double, optional, tag = "9")]
     pub pause_at: Option<f64>,
+    /// When it got its first task, in seconds since 1970. Older statuses lack this and the next.
+    #[prost(uint64, optional, tag = "10")]
+    pub started_at: Option<u64>,
+    #[prost(uint64, optional, tag = "11")]
+    pub ended_at: Option<u64>,
 }
 
 /// Where some bytes are: in a pack, or else `inline`.

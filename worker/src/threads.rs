@@ -92,8 +92,10 @@ impl Threads {
     }
 
     pub(crate) fn heartbeat(&self) -> pb::Heartbeat {
+        let memory_used = ntown_common::memory::resident();
         let running = self.shared.running();
         pb::Heartbeat {
+            memory_used,
             progress: running.iter().map(|(&lease, control)| (lease, control.progress())).collect(),
         }
     }

@@ -14,7 +14,7 @@ use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
 use super::run::Target;
-use super::run_fields::{FIELDS, SUMMARY_FIELDS, cells, for_people};
+use super::run_fields::{DETAIL_FIELDS, FIELDS, cells, for_people};
 use crate::context::Context;
 use crate::options::{Connect, TableOptions};
 
@@ -34,7 +34,7 @@ impl Listing {
             self.connect.cluster(context).await?.api.list_runs(pb::ListRunsRequest {}).await,
         )
         .await?;
-        let mut table = self.table.start(&FIELDS)?.hiding_from_people(&FIELDS[SUMMARY_FIELDS..]);
+        let mut table = self.table.start(&FIELDS)?.hiding_from_people(&FIELDS[DETAIL_FIELDS]);
         for run in &runs {
             table.push(cells(run, &context.registry.catalog, self.table.format())?)?;
         }
@@ -53,7 +53,15 @@ impl Listing {
             "tasks_running",
             "tasks_done",
             "states",
+            "memory_used",
+            "busy",
+            "silent_seconds",
+            "task",
         ];
+        let memory = |bytes: u64| match self.table.format() {
+            TableFormat::Table => Cell::Text(text::bytes(bytes)),
+            _ => bytes.into(),
+        };
         let mut table = self.table.start(&names)?;
         for worker in collect(client.api.list_workers(pb::ListWorkersRequest {}).await).await? {
             table.push(vec![
@@ -62,13 +70,14 @@ impl Listing {
                 worker.address.as_str().into(),
                 worker.version.as_str().into(),
                 u64::from(worker.threads).into(),
-                match self.table.format() {
-                    TableFormat::Table => Cell::Text(text::bytes(worker.memory)),
-                    _ => worker.memory.into(),
-                },
+                memory(worker.memory),
                 u64::from(worker.tasks_running).into(),
                 worker.tasks_done.into(),
                 worker.states.into(),
+                worker.memory_used.map(memory).into(),
+                worker.busy.map(|share| Cell::Real(share, 2)).into(),
+                worker.silent_seconds.map(|seconds| Cell::Real(seconds, 1)).into(),
+                worker.task.as_str().into(),
             ])?;
         }
         table.finish()

@@ -1,21 +1,19 @@
 //! What `runs` and `status` say of a run.
 
-use std::time::{Duration, UNIX_EPOCH};
+use std::ops::Range;
 
 use anyhow::Result;
 use ntown_common::catalog::Catalog;
 use ntown_common::pb;
 use ntown_common::spec::{RunSpec, dimensions_of, mark_of, objectives_name, state_name};
-use ntown_common::text::{bytes, grouped, printable, rounded};
+use ntown_common::text::{bytes, date, grouped, printable, rounded};
 use ntown_formats::table::{Cell, TableFormat, unproven_phrase};
 
 use crate::progress::best_and_bound;
 
-/// The end of the year 9999, after which a date has no usual form.
-const LAST_SECOND: u64 = 253_402_300_799;
-/// A listing for people ends after this many fields.
-pub(super) const SUMMARY_FIELDS: usize = 9;
-pub(super) const FIELDS: [&str; 28] = [
+/// A listing for people leaves out these fields.
+pub(super) const DETAIL_FIELDS: Range<usize> = 9..28;
+pub(super) const FIELDS: [&str; 31] = [
     "id",
     "name",
     "state",
@@ -44,6 +42,9 @@ pub(super) const FIELDS: [&str; 28] = [
     "open_boxes",
     "dimensions",
     "sites",
+    "started_at",
+    "ended_at",
+    "expected_end_at",
 ];
 
 pub(super) fn cells(run: &pb::Run, catalog: &Catalog, format: TableFormat) -> Result<Vec<Cell>> {
@@ -52,6 +53,10 @@ pub(super) fn cells(run: &pb::Run, catalog: &Catalog, format: TableFormat) -> Re
     let size = run.progress.as_ref();
     let exact = |x3: u128| Cell::Decimal(x3 as i128, problem.decimals());
     let [best, bound] = best_and_bound(run).map(|x3| x3.map(exact).into());
+    let when = |seconds: Option<u64>| match format {
+        TableFormat::Table => date_cell(seconds),
+        _ => seconds.into(),
+    };
     Ok(vec![
         run.id.into(),
         run.name.as_str().into(),
@@ -85,15 +90,15 @@ pub(super) fn cells(run: &pb::Run, catalog: &Catalog, format: TableFormat) -> Re
         size.map(|size| size.open_boxes).filter(|&boxes| boxes > 0).into(),
         u64::from(dimensions_of(&mark)).into(),
         mark.sites.as_ref().map(|sites| sites.count).into(),
+        when(run.started_at),
+        when(run.ended_at),
+        when(run.expected_end_at),
     ])
 }
 
 /// Labels with their values. Those that do not apply are empty.
 pub(super) fn for_people(run: &pb::Run, catalog: &Catalog) -> Result<Vec<(&'static str, Cell)>> {
     let spec = catalog.spec_of(run)?;
-    let submitted = humantime::format_rfc3339_seconds(
-        UNIX_EPOCH + Duration::from_secs(run.submitted_at.min(LAST_SECOND)),
-    );
     let under_way = run.layer.zip(run.progress.as_ref()).map(|(layer, size)| {
         let held = if size.open_boxes > 0 { "boxes open" } else { "states" };
         let n = grouped(layer.n);
@@ -116,7 +121,7 @@ pub(super) fn for_people(run: &pb::Run, catalog: &Catalog) -> Result<Vec<(&'stat
         ("Run", run.id.into()),
         ("Name", run.name.as_str().into()),
         ("Problem", Cell::Text(spec.to_string())),
-        ("Submitted", Cell::Text(submitted.to_string().replace('T', " ").replace('Z', " UTC"))),
+        ("Submitted", date_cell(Some(run.submitted_at))),
         ("State", Cell::Text(state_name(run.state()))),
         ("Because", run.detail.as_str().into()),
         (
@@ -140,5 +145,12 @@ pub(super) fn for_people(run: &pb::Run, catalog: &Catalog) -> Result<Vec<(&'stat
                 rounded(run.states as f64)
             )),
         ),
+        ("Started", date_cell(run.started_at)),
+        ("Ended", date_cell(run.ended_at)),
+        ("Should end", date_cell(run.expected_end_at)),
     ])
+}
+
+fn date_cell(seconds: Option<u64>) -> Cell {
+    seconds.map(|seconds| Cell::Text(date(seconds))).into()
 }

@@ -137,7 +137,7 @@ fn a_task_that_makes_no_progress_is_taken_back() {
     let run = cluster.submit("50");
     let mut stuck = Mock::join(&cluster);
     let progress = [(stuck.task().lease, 1)].into();
-    let heartbeat = pb::Heartbeat { progress };
+    let heartbeat = pb::Heartbeat { progress, memory_used: None };
     wait_until("the task to be taken back", || {
         stuck.say(Kind::Heartbeat(heartbeat.clone()));
         cluster.log().contains("it made no progress for 2 s")

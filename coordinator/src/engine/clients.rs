@@ -102,7 +102,9 @@ impl Engine {
         let state = stored.state;
         let settled = stored.settled;
         let tasks_done = stored.tasks_done;
-        Ok(pb::Run { state, settled, tasks_done, detail, store: self.store.id, ..live })
+        let ended_at = stored.ended_at;
+        let store = self.store_id();
+        Ok(pb::Run { state, settled, tasks_done, detail, ended_at, store, ..live })
     }
 
     pub fn spec(&self, id: RunId) -> Result<Arc<RunSpec>, Refusal> {

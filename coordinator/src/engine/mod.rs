@@ -1,6 +1,7 @@
 //! The scheduler with a clock, a store and its workers' mailboxes. gRPC and `solve` both drive it.
 
 mod clients;
+mod observers;
 
 use std::collections::HashMap;
 use std::io::ErrorKind;
@@ -30,6 +31,8 @@ const SLOW_TICK: Duration = Duration::from_millis(100);
 const LONGEST_STEP: Duration = Duration::from_millis(500);
 /// How often work is tried again after the disk refused output.
 const DISK_RETRY: Duration = Duration::from_secs(2);
+/// The scheduler is told the date again once its own is off by this many seconds.
+const DATE_TOLERANCE: f64 = 0.25;
 /// Well within the 30 s that Slurm leaves between SIGTERM and SIGKILL.
 const LONGEST_FLUSH: Duration = Duration::from_secs(10);
 /// What one task's streams may hold in memory.
@@ -103,6 +106,7 @@ impl Engine {
             ticker: None,
         };
         let engine = Arc::new(Engine { core: Mutex::new(core), store, library, config, catalog });
+        engine.step(Event::Date(date()));
         let ticked = Arc::downgrade(&engine);
         let ticker =
             std::thread::Builder::new().name("clock".into()).spawn(move || keep_time(&ticked))?;
@@ -270,6 +274,10 @@ fn tick(engine: &Engine, unblocked_at: &mut Instant) -> bool {
         engine.step(Event::Date(date()));
     }
     engine.step(Event::Tick);
+    // Its time stands still while this process is suspended, and the calendar can be set.
+    if engine.view(Scheduler::date).is_none_or(|own| (own - date()).abs() > DATE_TOLERANCE) {
+        engine.step(Event::Date(date()));
+    }
     engine.library.tidy();
     engine.view(Scheduler::needs_quick_ticks)
 }

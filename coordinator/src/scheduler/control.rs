@@ -109,6 +109,7 @@ impl Scheduler {
             self.effects.changes.extend(run.abandoned.iter().map(keep));
         }
         if next == RunState::Cancelled {
+            run.given_up = run.unsettled();
             run.backlog = Backlog::default();
             run.jobs = Jobs::default();
             for first_size in run.parts.keys().copied().collect::<Vec<_>>() {

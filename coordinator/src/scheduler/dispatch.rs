@@ -30,10 +30,22 @@ impl Scheduler {
             for (_, _, run) in queue {
                 if let Some(job) = self.job_for(run, vacancy.1)? {
                     self.grant(run, job, vacancy.1)?;
+                    self.note_start(run)?;
                     break;
                 }
             }
             last = vacancy;
+        }
+        Ok(())
+    }
+
+    /// Dates a run's first task. One that an older release began stays without that date.
+    fn note_start(&mut self, id: RunId) -> Result<(), Broken> {
+        let date = self.date();
+        let status = &mut self.runs.get_mut(id)?.status;
+        if let Some(date) = date.filter(|_| status.started_at.is_none() && status.tasks_done == 0) {
+            status.started_at = Some(date as u64);
+            self.runs.changed.insert(id);
         }
         Ok(())
     }

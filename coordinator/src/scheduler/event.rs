@@ -21,7 +21,7 @@ pub enum Event {
     /// run that an earlier limit has paused goes on.
     Limit(RunId, Option<f64>),
     /// The calendar reads this many seconds since 1970. Unlike a step's time, it counts across
-    /// restarts.
+    /// restarts. The starts and ends of runs are dated from the last such event.
     Date(f64),
     /// For a process that works on one run at a time: of the runs so far, only this one gets
     /// workers. Nothing changes in the store.

@@ -57,6 +57,11 @@ impl Layer {
         start..self.chunks.partition_point(|chunk| chunk.first_key <= keys.last)
     }
 
+    /// The effort of the chunks that start among `keys`.
+    pub(super) fn effort_of(&self, keys: Span) -> f64 {
+        self.efforts[self.starting_in(keys)].iter().sum()
+    }
+
     /// Every chunk that may hold one of `keys`.
     pub(super) fn input(&self, keys: Span) -> impl Iterator<Item = &ChunkRef> + Clone {
         let from_first = &self.chunks[self.reach.partition_point(|&reach| reach < keys.first)..];
@@ -68,7 +73,7 @@ impl Layer {
 
     /// Takes back the end of a range, which its task has left undone. Returns its effort.
     pub(super) fn put_back(&mut self, keys: Span) -> f64 {
-        let effort = self.efforts[self.starting_in(keys)].iter().sum();
+        let effort = self.effort_of(keys);
         self.uncut.insert(self.uncut.partition_point(|&other| other < keys), keys);
         self.uncut_effort += effort;
         effort

@@ -17,11 +17,14 @@
 //! | `reports`, `setbacks` | The two ways in which a task is heard from |
 //! | `dispatch`, `sizing`, `task` | What a free thread gets, how much of it, and the message |
 //! | `sharing`, `spare` | What is done for threads that find no work |
-//! | `progress`, `invariants` | What people are told, and what tests check |
+//! | `progress`, `estimate`, `activity`, `tiling` | What people are told |
+//! | `invariants` | What tests check |
 
+mod activity;
 mod backlog;
 mod control;
 mod dispatch;
+mod estimate;
 mod event;
 mod invariants;
 mod jobs;
@@ -40,6 +43,7 @@ mod sizing;
 mod spare;
 mod sweep;
 mod task;
+mod tiling;
 mod tuning;
 mod workers;
 
@@ -47,13 +51,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ntown_common::catalog::Catalog;
 use ntown_common::pb::{RunState, coordinator_message::Kind};
+use ntown_common::spec::has_ended;
 
 use crate::model::{Change, LeaseId, RunId};
+pub use activity::Load;
 use event::OrBroken;
 pub use event::{Action, Broken, Effects, Event, Outcome, Refusal, Setback};
 use leases::{Lease, Leases};
 pub use reports::{Assignment, Report};
 use run::Run;
+pub use tiling::{LayerTiling, Stand, Tile, Tiling};
 pub use tuning::{Config, Timeouts, Whereabouts};
 use workers::Workers;
 
@@ -64,6 +71,8 @@ pub struct Totals {
     pub tasks_done: u64,
     pub tasks_retried: u64,
     pub workers_lost: u64,
+    /// The time of the leases that have ended.
+    pub leased_seconds: f64,
 }
 
 #[derive(Default)]
@@ -104,6 +113,8 @@ pub struct Scheduler {
     catalog: Catalog,
     config: Config,
     now: f64,
+    /// The date at which `now` was 0, once an [`Event::Date`] has told.
+    epoch: Option<f64>,
     runs: Runs,
     workers: Workers,
     leases: Leases,
@@ -121,6 +132,7 @@ impl Scheduler {
             catalog,
             config,
             now: 0.0,
+            epoch: None,
             runs: Runs::default(),
             workers: Workers::default(),
             leases: Leases::default(),
@@ -152,7 +164,10 @@ impl Scheduler {
             Event::Submit(header) => self.submit(header),
             Event::Control(run, action) => self.control(run, action),
             Event::Limit(run, pause_at) => self.limit(run, pause_at),
-            Event::Date(date) => self.enforce_limits(date),
+            Event::Date(date) => {
+                self.epoch = Some(date - self.now);
+                self.enforce_limits(date)
+            }
             Event::SingleOut(run) => Ok(self.single_out(run)),
             Event::Adopt(run, window, leaders) => self.adopt(run, window, &leaders),
             Event::Offer(run, solution) => self.offer(run, solution),
@@ -185,6 +200,11 @@ impl Scheduler {
         self.leases.all().len()
     }
 
+    /// The date of the last step, in seconds since 1970.
+    pub(crate) fn date(&self) -> Option<f64> {
+        self.epoch.map(|epoch| epoch + self.now)
+    }
+
     pub fn totals(&self) -> Totals {
         self.totals
     }
@@ -202,6 +222,11 @@ impl Scheduler {
     fn release(&mut self, id: LeaseId) -> Result<Lease, Broken> {
         let lease = self.leases.remove(id).or_broken("a lease is released twice")?;
         self.workers.free_thread(lease.worker, id);
+        let seconds = self.now - lease.timing.started;
+        self.totals.leased_seconds += seconds;
+        if let Some(worker) = self.workers.find_mut(lease.worker) {
+            worker.usage.leased_seconds += seconds;
+        }
         let run = self.runs.get_mut(lease.run)?;
         run.jobs.release(lease.job, id)?;
         run.had_thread_at = self.now;
@@ -229,8 +254,10 @@ impl Scheduler {
         // A newcomer starts level with the others, or it would shut them out until it caught up.
         let served = self.runs.served.iter().filter_map(|other| self.runs.by_id.get(other));
         let level = served.map(|other| other.served_seconds).reduce(f64::min);
+        let ended_at = self.date().filter(|_| has_ended(state));
         let run = self.runs.get_mut(id)?;
         run.status.set_state(state);
+        run.status.ended_at = ended_at.map(|date| date as u64);
         run.status.failure = failure;
         run.served_seconds = level.unwrap_or(0.0);
         run.had_thread_at = self.now;

@@ -1,4 +1,4 @@
-//! What clients and the log are told about runs and workers.
+//! What clients and the log are told about runs.
 
 use std::sync::Arc;
 
@@ -22,8 +22,6 @@ use crate::model::{Purpose, RunId, Standing};
 const LOG_SECONDS: [f64; 2] = [2.0, 30.0];
 /// The rate of states is taken over one to two of these.
 const RATE_SECONDS: f64 = 5.0;
-/// However long a size has taken, at least this share of that time is taken to be left.
-const LEAST_LEFT: f64 = 0.1;
 
 #[derive(Default)]
 pub(super) struct Meter {
@@ -52,6 +50,11 @@ impl Meter {
 impl Scheduler {
     pub fn run_ids(&self) -> Vec<RunId> {
         self.runs.by_id.keys().copied().collect()
+    }
+
+    /// The runs that get workers.
+    pub(crate) fn served_ids(&self) -> Vec<RunId> {
+        self.runs.served.clone()
     }
 
     pub(crate) fn spec(&self, id: RunId) -> Option<Arc<RunSpec>> {
@@ -91,6 +94,9 @@ impl Scheduler {
             layer,
             progress,
             store: 0,
+            started_at: status.started_at,
+            ended_at: status.ended_at,
+            expected_end_at: self.expected_end(run),
         })
     }
 
@@ -98,16 +104,6 @@ impl Scheduler {
         let run = self.runs.by_id.get(&id)?;
         let under_way = run.parts.values().map(|part| run.standing_of(part));
         Some(under_way.chain(run.abandoned.iter().cloned()).collect())
-    }
-
-    pub(crate) fn describe_workers(&self) -> Vec<pb::Worker> {
-        self.workers
-            .all()
-            .map(|worker| pb::Worker {
-                tasks_running: worker.leases.len() as u32,
-                ..worker.info.clone()
-            })
-            .collect()
     }
 
     /// What a running run is waiting for, if anything.
@@ -237,15 +233,9 @@ impl Run {
 
     pub(super) fn describe_part(&self, part: &Part) -> (pb::Layer, pb::SizeProgress) {
         let n = part.sizes.last;
-        let worked = part.work_seconds;
         let best_x3 = part.leaders.cost_x3(n, self.spec.objectives[0]);
-        // After a restart, the work of a run's only part is still known.
-        let worked = if self.status.settled == 0 && self.parts.len() == 1 {
-            self.status.work_seconds
-        } else {
-            worked
-        };
-        let left = (self.seconds_for(n) - worked).max(LEAST_LEFT * worked);
+        let worked = self.work_done_in(part);
+        let left = self.work_left_in(part);
         let done = worked / (worked + left).max(f64::MIN_POSITIVE);
         let progress =
             pb::SizeProgress { best_x3: cost_to_pb(best_x3), done, ..Default::default() };

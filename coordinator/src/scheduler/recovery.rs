@@ -59,7 +59,10 @@ impl Scheduler {
             }
         }
         let state = run.status.state();
-        if !matches!(state, RunState::Finished | RunState::Cancelled) {
+        if state == RunState::Cancelled {
+            let backlog = Backlog::new(&run.spec.sizes, stored.settled);
+            run.given_up = backlog.within(Span::ALL).collect();
+        } else if state != RunState::Finished {
             let under_way = run.parts.values().map(|part| part.sizes);
             let taken = stored.settled.into_iter().chain(under_way).collect();
             run.backlog = Backlog::new(&run.spec.sizes, taken);

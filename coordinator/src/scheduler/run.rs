@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use ntown_common::span::Span;
 use ntown_common::spec::RunSpec;
 
 use super::backlog::Backlog;
@@ -22,6 +23,8 @@ pub(super) struct Run {
     pub parts: BTreeMap<u64, Part>,
     /// What was known of the parts when the run was cancelled.
     pub abandoned: Vec<Standing>,
+    /// The windows of sizes that were not settled then.
+    pub given_up: Vec<Span>,
     pub jobs: Jobs,
     pub speed: Speed,
     /// Sizes in the backlog that a batch has given up. They become parts, whatever the forecast.
@@ -43,6 +46,7 @@ impl Run {
             backlog: Backlog::default(),
             parts: BTreeMap::new(),
             abandoned: Vec::new(),
+            given_up: Vec::new(),
             jobs: Jobs::default(),
             speed: Speed::default(),
             overran: BTreeSet::new(),

@@ -4,6 +4,7 @@ use ntown_common::pb;
 use ntown_common::text::{self, printable};
 use tracing::{info, warn};
 
+use super::activity::Usage;
 use super::part::PartState;
 use super::tuning::MAX_TRIES;
 use super::workers::Worker;
@@ -33,6 +34,7 @@ impl Scheduler {
             process,
             leases: Default::default(),
             heard_at: self.now,
+            usage: Usage::since(self.now),
             strikes: 0,
             rests_until: 0.0,
         });
@@ -44,6 +46,8 @@ impl Scheduler {
     pub(super) fn heartbeat(&mut self, id: WorkerId, heartbeat: &pb::Heartbeat) -> Outcome {
         let Some(worker) = self.workers.find_mut(id) else { return Outcome::Stale };
         worker.heard_at = self.now;
+        worker.info.memory_used = heartbeat.memory_used;
+        worker.mark_usage(&self.leases, self.now);
         for (&lease, &progress) in &heartbeat.progress {
             if let Some(lease) = self.leases.find_mut(lease).filter(|lease| lease.worker == id)
                 && progress > lease.timing.progress.0

@@ -5,6 +5,7 @@ use std::ops::Bound;
 
 use ntown_common::pb;
 
+use super::activity::Usage;
 use super::run::Run;
 use super::tuning::RESTS;
 use super::{Broken, OrBroken};
@@ -19,6 +20,7 @@ pub(super) struct Worker {
     pub process: u64,
     pub leases: BTreeSet<LeaseId>,
     pub heard_at: f64,
+    pub usage: Usage,
     /// Tasks in a row that it failed, or lost to a worker that started later.
     pub strikes: i32,
     pub rests_until: f64,

@@ -13,7 +13,7 @@ use tonic::{Request, Response, Status};
 use super::{Stream, blocking, stream};
 use crate::Engine;
 use crate::model::Purpose;
-use crate::scheduler::{Action, Scheduler};
+use crate::scheduler::Action;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(500);
 
@@ -57,7 +57,7 @@ impl Coordinator for Clients {
         &self,
         _: Request<pb::ListWorkersRequest>,
     ) -> Reply<Self::ListWorkersStream> {
-        let workers = self.0.view(Scheduler::describe_workers);
+        let workers = self.0.describe_workers();
         Ok(stream(16, async move |feed| {
             for worker in workers {
                 feed.send(worker).await?;

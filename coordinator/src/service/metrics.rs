@@ -21,7 +21,6 @@ use tokio::net::TcpListener;
 use super::blocking;
 use super::capacity::{Capacity, Port};
 use crate::Engine;
-use crate::scheduler::Scheduler;
 
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
@@ -46,6 +45,26 @@ const RUN_GAUGES: [RunGauge; 8] = [
         run.tasks_waiting as f64
     }),
     ("run_tasks_running", "Tasks that workers hold", |run| run.tasks_running as f64),
+];
+
+/// Gauges that are left out where there is no value.
+type OptionalGauge<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
+
+const RUN_DATES: [OptionalGauge<pb::Run>; 2] = [
+    ("run_start_time_seconds", "When it got its first task", |run| Some(run.started_at? as f64)),
+    ("run_expected_end_time_seconds", "Rough estimate of when it will finish", |run| {
+        Some(run.expected_end_at? as f64)
+    }),
+];
+
+const WORKER_GAUGES: [OptionalGauge<pb::Worker>; 5] = [
+    ("worker_tasks_running", "Its threads in use", |worker| Some(worker.tasks_running.into())),
+    ("worker_memory_bytes", "Its memory budget", |worker| Some(worker.memory as f64)),
+    ("worker_memory_used_bytes", "Memory that its process holds", |worker| {
+        Some(worker.memory_used? as f64)
+    }),
+    ("worker_silent_seconds", "Time since its last sign of life", |worker| worker.silent_seconds),
+    ("worker_busy_ratio", "Share of its threads in use over five minutes", |worker| worker.busy),
 ];
 
 /// Serves `/metrics` until it is dropped.
@@ -98,8 +117,8 @@ async fn answer<B>(
 }
 
 fn page(engine: &Engine) -> Option<String> {
-    let totals = engine.view(Scheduler::totals);
-    let workers = engine.view(Scheduler::describe_workers);
+    let totals = engine.totals();
+    let workers = engine.describe_workers();
     let runs: Vec<pb::Run> = engine.describe_all().collect();
     let mut registry = Registry::with_prefix("ntown");
     for (name, help, value) in [
@@ -141,7 +160,33 @@ fn page(engine: &Engine) -> Option<String> {
         }
         registry.register(name, help, by_run);
     }
+    let running = runs.iter().filter(|run| run.state() == RunState::Running);
+    register_each(&mut registry, &RUN_DATES, "run", running.map(|run| (run.id, run)));
+    let by_id = workers.iter().map(|worker| (worker.id, worker));
+    register_each(&mut registry, &WORKER_GAUGES, "worker", by_id);
+    let busy = ConstCounter::new(engine.cluster_load().busy_seconds);
+    registry.register("busy_seconds", "Thread time for which tasks were held", busy);
+    if let Some(date) = runs.iter().filter_map(|run| run.ended_at).max() {
+        let date = ConstGauge::new(date as i64);
+        registry.register("last_run_end_time_seconds", "When a run last ended", date);
+    }
     let mut page = String::new();
     prometheus_client::encoding::text::encode(&mut page, &registry).ok()?;
     Some(page)
+}
+
+/// Registers each gauge for all things that have a value, with their ids as the `label`.
+fn register_each<'a, T: 'a>(
+    registry: &mut Registry,
+    gauges: &[OptionalGauge<T>],
+    label: &'static str,
+    things: impl Iterator<Item = (u64, &'a T)> + Clone,
+) {
+    for &(name, help, value) in gauges {
+        let by_id = Labelled::default();
+        for (id, value) in things.clone().filter_map(|(id, thing)| Some((id, value(thing)?))) {
+            by_id.get_or_create(&[(label, id.to_string())]).set(value);
+        }
+        registry.register(name, help, by_id);
+    }
 }

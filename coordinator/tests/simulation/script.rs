@@ -120,7 +120,8 @@ impl Stage {
             "lose" => Event::Lose(self.worker_named(words[1]), "scripted".into()),
             "beat" => {
                 let lease = self.tasks[number(2, 0) as usize - 1].lease;
-                let heartbeat = pb::Heartbeat { progress: [(lease, number(3, 0))].into() };
+                let progress = [(lease, number(3, 0))].into();
+                let heartbeat = pb::Heartbeat { progress, memory_used: None };
                 Event::Heartbeat(self.worker_named(words[1]), heartbeat)
             }
             "submit" => {
