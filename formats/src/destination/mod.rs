@@ -30,6 +30,7 @@ pub struct Destination {
 enum Out {
     Standard(BufWriter<Stdout>),
     Named(BufWriter<Delivery>),
+    Stream(Box<dyn Write + Send>),
 }
 
 impl Destination {
@@ -44,6 +45,11 @@ impl Destination {
         }
         let columns = io::stdout().is_terminal().then(|| console::Term::stdout().size().1.into());
         Ok(Destination { out: Out::Standard(BufWriter::new(io::stdout())), columns })
+    }
+
+    /// For output that has no name here, such as a download.
+    pub fn stream(out: impl Write + Send + 'static) -> Destination {
+        Destination { out: Out::Stream(Box::new(out)), columns: None }
     }
 
     /// Fails now if the file could not be written after a long solve, or is one of the command's
@@ -61,6 +67,7 @@ impl Destination {
         match &mut self.out {
             Out::Standard(out) => out.write_all(text.as_ref()).context(FAILURE),
             Out::Named(out) => out.write_all(text.as_ref()).context(FAILURE),
+            Out::Stream(out) => out.write_all(text.as_ref()).context(FAILURE),
         }
     }
 
@@ -68,6 +75,7 @@ impl Destination {
     pub fn finish(self) -> Result<()> {
         match self.out {
             Out::Standard(mut out) => out.flush().context(FAILURE),
+            Out::Stream(mut out) => out.flush().context(FAILURE),
             Out::Named(out) => {
                 out.into_inner().map_err(|error| error.into_error()).context(FAILURE)?.finish()
             }
