@@ -20,6 +20,8 @@ const USUAL_OPEN_FILES: usize = 24;
 /// The store gets half of the free files, up to this many.
 const MAX_STORE_FILES: usize = 256;
 const MAX_METRICS_SOCKETS: usize = 16;
+/// A browser opens up to six.
+const MAX_DASHBOARD_SOCKETS: usize = 256;
 /// A quarter of the sockets is kept from workers, up to this many.
 const MAX_SPARE_SOCKETS: usize = 64;
 const SOCKETS_PER_WORKER: usize = 2;
@@ -33,6 +35,7 @@ pub struct Capacity {
     lasting_sockets: usize,
     grpc: Arc<Semaphore>,
     metrics: Arc<Semaphore>,
+    dashboard: Arc<Semaphore>,
     guests: Mutex<Guests>,
     pub(super) complaints: Complaints,
 }
@@ -43,14 +46,15 @@ struct Guests {
     clients: HashSet<SocketAddr>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Port {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Port {
     Grpc,
     Metrics,
+    Dashboard,
 }
 
 /// One connection's share of the files.
-pub(super) struct Slot {
+pub struct Slot {
     pub peer: SocketAddr,
     capacity: Arc<Capacity>,
     _permit: Option<OwnedSemaphorePermit>,
@@ -62,6 +66,11 @@ pub(super) struct Seat(Arc<Capacity>);
 impl Capacity {
     /// Shares out the files that this process has not opened yet.
     pub fn measure() -> Result<Arc<Capacity>> {
+        Capacity::measure_for(&[])
+    }
+
+    /// The same, where these ports are open too.
+    pub fn measure_for(ports: &[Port]) -> Result<Arc<Capacity>> {
         let file_limit =
             getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).min(1 << 24) as usize;
         let open = std::fs::read_dir("/dev/fd").map_or(USUAL_OPEN_FILES, Iterator::count);
@@ -73,12 +82,17 @@ impl Capacity {
         );
         let sockets = free - (free / 2).min(MAX_STORE_FILES);
         let metrics = (sockets / 16).clamp(2, MAX_METRICS_SOCKETS);
-        let grpc = sockets - metrics;
+        let dashboard = match ports.contains(&Port::Dashboard) {
+            true => (sockets / 8).clamp(2, MAX_DASHBOARD_SOCKETS),
+            false => 0,
+        };
+        let grpc = sockets - metrics - dashboard;
         Ok(Arc::new(Capacity {
             file_limit,
             lasting_sockets: grpc - grpc.div_ceil(4).min(MAX_SPARE_SOCKETS),
             grpc: Arc::new(Semaphore::new(grpc)),
             metrics: Arc::new(Semaphore::new(metrics)),
+            dashboard: Arc::new(Semaphore::new(dashboard)),
             guests: Mutex::default(),
             complaints: Complaints::default(),
         }))
@@ -101,14 +115,11 @@ impl Capacity {
     }
 
     /// Waits for room, and then for a connection.
-    pub(super) async fn accept(
-        self: &Arc<Self>,
-        listener: &TcpListener,
-        port: Port,
-    ) -> (TcpStream, Slot) {
+    pub async fn accept(self: &Arc<Self>, listener: &TcpListener, port: Port) -> (TcpStream, Slot) {
         let room = match port {
             Port::Grpc => &self.grpc,
             Port::Metrics => &self.metrics,
+            Port::Dashboard => &self.dashboard,
         };
         if matches!(port, Port::Grpc) && room.available_permits() == 0 {
             self.complaints.warn(self.shortage("connections"));
@@ -126,6 +137,11 @@ impl Capacity {
             }
             tokio::time::sleep(ACCEPT_RETRY).await;
         }
+    }
+
+    /// Logs why a peer was turned away, unless that was said a moment ago.
+    pub fn refused(&self, peer: SocketAddr, why: &str) {
+        self.complaints.refused(peer, why);
     }
 
     /// Notes that a connection is a client's, which may stay as long as a worker.

@@ -30,7 +30,7 @@ use tonic::{Response, Status};
 use crate::scheduler::{Refusal, Whereabouts};
 use crate::{Engine, Rejection};
 use admission::{Guard, Seated};
-pub use capacity::Capacity;
+pub use capacity::{Capacity, Port, Slot};
 pub use metrics::serve_metrics;
 
 /// No real message is a quarter of this.
