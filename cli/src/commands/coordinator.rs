@@ -16,6 +16,7 @@ use ntown_common::token::Token;
 use ntown_common::{VERSION, wrong_call};
 use ntown_coordinator::scheduler::{Timeouts, Whereabouts};
 use ntown_coordinator::{Engine, Settings, service};
+use ntown_dashboard::Dashboard;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::net::TcpListener;
 use tokio_rustls::TlsAcceptor;
@@ -52,6 +53,9 @@ pub struct Coordinator {
     /// Serve Prometheus metrics on this address, at /metrics
     #[arg(long, value_name = "ADDR")]
     metrics: Option<String>,
+    /// Serve a live, read-only page for browsers on this address
+    #[arg(long, value_name = "ADDR")]
+    dashboard: Option<String>,
     #[command(flatten)]
     memory: Memory,
     /// How long a task should take
@@ -87,6 +91,12 @@ pub struct Coordinator {
     tls_client_ca: Option<PathBuf>,
 }
 
+struct Listeners {
+    grpc: TcpListener,
+    metrics: Option<TcpListener>,
+    dashboard: Option<TcpListener>,
+}
+
 impl Coordinator {
     pub async fn run(self, context: &Context) -> Result<()> {
         let mut stop = std::pin::pin!(context.interrupts.stop_request()?);
@@ -96,15 +106,31 @@ impl Coordinator {
         let files = getrlimit(Resource::Nofile).maximum;
         let _ = setrlimit(Resource::Nofile, Rlimit { current: files, maximum: files });
 
-        let (listener, metrics, engine) = tokio::select! {
+        let (listeners, engine) = tokio::select! {
             opened = self.open(token.is_some(), &context.registry.catalog) => opened?,
             () = &mut stop => {
                 info!("stopping before the start");
                 return Ok(());
             }
         };
-        let capacity = service::Capacity::measure()?;
-        if let Some(listener) = metrics {
+        let dashboard_port = listeners.dashboard.as_ref().map(|_| service::Port::Dashboard);
+        let capacity = service::Capacity::measure_for(dashboard_port.as_slice())?;
+        if let Some(listener) = listeners.dashboard {
+            let address = listener.local_addr()?;
+            let scheme = if tls.is_some() { "https" } else { "http" };
+            let url = format!("{scheme}://{}/", self.reachable(address));
+            info!(%address, %url, "serving the dashboard");
+            let dashboard = Dashboard {
+                engine: engine.clone(),
+                registry: context.registry.clone(),
+                capacity: capacity.clone(),
+                token: token.clone(),
+                tls: tls.clone(),
+                own_names: self.own_names(),
+            };
+            tokio::spawn(dashboard.serve(listener));
+        }
+        if let Some(listener) = listeners.metrics {
             info!(address = %listener.local_addr()?, "serving metrics");
             tokio::spawn(service::serve_metrics(
                 engine.clone(),
@@ -113,6 +139,7 @@ impl Coordinator {
                 capacity.clone(),
             ));
         }
+        let listener = listeners.grpc;
         let address = listener.local_addr()?;
         let has_token = token.is_some();
         let has_tls = tls.is_some();
@@ -135,15 +162,15 @@ impl Coordinator {
     }
 
     /// Takes the ports first, so that a wrong address leaves no folder behind.
-    async fn open(
-        &self,
-        has_token: bool,
-        catalog: &Catalog,
-    ) -> Result<(TcpListener, Option<TcpListener>, Arc<Engine>)> {
+    async fn open(&self, has_token: bool, catalog: &Catalog) -> Result<(Listeners, Arc<Engine>)> {
         let since = Instant::now();
-        let listener = self.bind(&self.listen, "--listen", has_token, since).await?;
+        let grpc = self.bind(&self.listen, "--listen", has_token, since).await?;
         let metrics = match &self.metrics {
             Some(address) => Some(self.bind(address, "--metrics", has_token, since).await?),
+            None => None,
+        };
+        let dashboard = match &self.dashboard {
+            Some(address) => Some(self.bind(address, "--dashboard", has_token, since).await?),
             None => None,
         };
         let settings = Settings {
@@ -157,7 +184,7 @@ impl Coordinator {
             catalog: catalog.clone(),
         };
         let engine = self.once_free("the data folder", since, async || Engine::open(&settings));
-        Ok((listener, metrics, engine.await?))
+        Ok((Listeners { grpc, metrics, dashboard }, engine.await?))
     }
 
     /// Repeats `take` while another process has `what`, for as long as the options allow.
@@ -236,18 +263,37 @@ impl Coordinator {
         Ok(listener)
     }
 
+    /// The names by which a browser may rightly ask for the dashboard.
+    fn own_names(&self) -> Vec<String> {
+        let given = self.dashboard.iter().filter_map(|address| address.rsplit_once(':'));
+        let given = given.map(|(host, _)| host.to_owned());
+        given.chain(self.advertise.clone()).chain([host_name()]).collect()
+    }
+
+    /// An address as others would type it.
+    fn reachable(&self, address: SocketAddr) -> String {
+        match address.ip().is_unspecified() {
+            true => with_port(&self.advertise.clone().unwrap_or_else(host_name), address.port()),
+            false => address.to_string(),
+        }
+    }
+
     fn advertised(&self, address: SocketAddr) -> String {
         let host = self.advertise.clone().or_else(|| address.ip().is_unspecified().then(host_name));
         if self.advertise.is_none() && host.as_deref().is_some_and(means_loopback) {
             warn!("this machine calls itself localhost, which no other can dial. Give --advertise");
         }
         match host {
-            Some(host) if host.contains(':') && !host.starts_with('[') => {
-                format!("[{host}]:{}\n", address.port())
-            }
-            Some(host) => format!("{host}:{}\n", address.port()),
+            Some(host) => with_port(&host, address.port()) + "\n",
             None => format!("{address}\n"),
         }
+    }
+}
+
+fn with_port(host: &str, port: u16) -> String {
+    match host.contains(':') && !host.starts_with('[') {
+        true => format!("[{host}]:{port}"),
+        false => format!("{host}:{port}"),
     }
 }
 
