@@ -5,6 +5,7 @@
 mod access;
 mod certificates;
 mod cluster;
+mod dashboard;
 mod destinations;
 mod network;
 mod pictures;
