@@ -13,5 +13,5 @@ COPY --from=build /staged/root/ /
 COPY --from=build --chown=65532:65532 /staged/owned/ /
 ENV PATH=/bin
 USER 65532:65532
-EXPOSE 7171
+EXPOSE 7171 8171
 ENTRYPOINT ["ntown"]

@@ -9,7 +9,7 @@ x-ntown: &ntown
 services:
   coordinator:
     <<: *ntown
-    command: [coordinator, --data-dir, /data, --listen, "0.0.0.0:7171"]
+    command: [coordinator, --data-dir, /data, --listen, "0.0.0.0:7171", --dashboard, "0.0.0.0:8171"]
     environment:
       NTOWN_TOKEN: ${NTOWN_TOKEN:?put NTOWN_TOKEN in the file .env}
     ports: ["127.0.0.1:${NTOWN_PORT:-7171}:7171"]

@@ -23,13 +23,19 @@ spec:
       containers:
         - name: coordinator
           image: ntown
-          args: [coordinator, --data-dir=/data/store, "--listen=0.0.0.0:7171", "--metrics=0.0.0.0:9171"]
+          args:
+            - coordinator
+            - --data-dir=/data/store
+            - --listen=0.0.0.0:7171
+            - --dashboard=0.0.0.0:8171
+            - --metrics=0.0.0.0:9171
           env:
             - name: NTOWN_TOKEN
               valueFrom:
                 secretKeyRef: {name: ntown-token, key: token}
           ports:
             - {name: grpc, containerPort: 7171}
+            - {name: dashboard, containerPort: 8171}
             - {name: metrics, containerPort: 9171}
           # Opening a large store takes a while.
           startupProbe:

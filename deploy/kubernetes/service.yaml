@@ -9,5 +9,7 @@ spec:
   ports:
     - name: grpc
       port: 7171
+    - name: dashboard
+      port: 8171
     - name: metrics
       port: 9171

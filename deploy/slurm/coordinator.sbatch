@@ -22,4 +22,4 @@ done
 megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * ${SLURM_CPUS_ON_NODE:-1}))}
 if [ "$megabytes" -gt 0 ]; then set -- --memory "$((megabytes / 2))M" "$@"; fi
 exec ntown coordinator --data-dir data --wait-for-data-dir 300 --listen 0.0.0.0:0 \
-    --address-file address --token-file token "$@"
+    --dashboard 0.0.0.0:0 --address-file address --token-file token "$@"
