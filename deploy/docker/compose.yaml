@@ -12,7 +12,9 @@ services:
     command: [coordinator, --data-dir, /data, --listen, "0.0.0.0:7171", --dashboard, "0.0.0.0:8171"]
     environment:
       NTOWN_TOKEN: ${NTOWN_TOKEN:?put NTOWN_TOKEN in the file .env}
-    ports: ["127.0.0.1:${NTOWN_PORT:-7171}:7171"]
+    ports:
+      - "127.0.0.1:${NTOWN_PORT:-7171}:7171"
+      - "127.0.0.1:${NTOWN_DASHBOARD_PORT:-8171}:8171"
     volumes: ["data:/data"]
     healthcheck:
       test: [CMD, ntown, health]
