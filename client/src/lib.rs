@@ -8,6 +8,7 @@
 //! checks them.
 #![doc(hidden)]
 
+mod access;
 mod audit;
 mod certify;
 mod cluster;
@@ -19,6 +20,7 @@ mod rows;
 mod session;
 mod waiting;
 
+pub use access::{Access, read_identity, read_pem};
 pub use audit::{Audit, By, Scope};
 pub use certify::Proved;
 pub use cluster::{Cluster, Submission, collect, refusal};

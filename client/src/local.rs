@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use ntown_common::catalog::Catalog;
@@ -18,9 +18,10 @@ use ntown_solver::engine::Solution;
 use ntown_worker::{Link, Threads};
 
 use crate::direct::Direct;
-use crate::{Notices, Purpose};
+use crate::{GRACE, Notices, Purpose};
 
 const REFRESH: Duration = Duration::from_millis(100);
+const CLOSING_POLL: Duration = Duration::from_millis(2);
 
 /// The name of a second solve in listings.
 const VERIFICATION: &str = "verification";
@@ -211,6 +212,21 @@ impl Local {
     /// Ends the compute threads, which would otherwise last as long as the process.
     pub(crate) fn dismiss_worker(&mut self) {
         self.worker.take().map(|worker| self.engine.step(Event::Leave(worker)));
+    }
+
+    /// Stores all finished work, ends the threads, and frees the data folder for the next user.
+    pub(crate) async fn close(mut self) -> Result<()> {
+        self.dismiss_worker();
+        if !self.is_durable {
+            return Ok(());
+        }
+        let flushed = self.flush().await;
+        // A task holds the engine, and so the folder's lock, until it has seen that it is to stop.
+        let deadline = Instant::now() + GRACE;
+        while Arc::strong_count(&self.engine) > 1 && Instant::now() < deadline {
+            tokio::time::sleep(CLOSING_POLL).await;
+        }
+        flushed
     }
 
     fn join(&mut self) {

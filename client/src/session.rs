@@ -80,6 +80,14 @@ impl Session {
         }
     }
 
+    /// For a process that lives on: it stores finished work, and frees threads and data folder.
+    pub async fn close(self) -> Result<()> {
+        match self.place {
+            Place::Local(local) => local.close().await,
+            Place::Cluster(_) => Ok(()),
+        }
+    }
+
     pub(crate) fn notices(&self) -> &Notices {
         match &self.place {
             Place::Local(local) => &local.notices,

@@ -4,13 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use ntown_client::Cluster;
-use ntown_common::connect::{DEFAULT_ADDRESS, Dialer, Location};
-use ntown_common::token::Token;
-use ntown_common::wrong_call;
-use tonic::transport::Certificate;
+use ntown_client::{Access, Cluster};
+use ntown_common::connect::Dialer;
 
-use super::{read_identity, read_pem};
 use crate::context::Context;
 
 #[derive(Args)]
@@ -44,24 +40,15 @@ pub struct Connect {
 
 impl Connect {
     pub fn dialer(&self) -> Result<Dialer> {
-        // Either option beats either variable, which clap's own `env` cannot express.
-        let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-        let location = (self.coordinator.clone().map(Location::Address))
-            .or_else(|| self.coordinator_file.clone().map(Location::File))
-            .or_else(|| variable("NTOWN_COORDINATOR").map(Location::Address))
-            .or_else(|| variable("NTOWN_COORDINATOR_FILE").map(|file| Location::File(file.into())))
-            .unwrap_or_else(|| Location::Address(DEFAULT_ADDRESS.into()));
-        let identity = read_identity(self.tls_cert.as_deref(), self.tls_key.as_deref())?;
-        let authority =
-            self.tls_ca.as_deref().map(read_pem).transpose()?.map(Certificate::from_pem);
-        let dialer = Dialer {
-            location,
-            token: Token::load(self.token_file.as_deref())?,
-            authority,
-            identity,
+        let access = Access {
+            coordinator: self.coordinator.clone(),
+            coordinator_file: self.coordinator_file.clone(),
+            token_file: self.token_file.clone(),
+            tls_ca: self.tls_ca.clone(),
+            tls_cert: self.tls_cert.clone(),
+            tls_key: self.tls_key.clone(),
         };
-        dialer.check().map_err(wrong_call)?;
-        Ok(dialer)
+        access.dialer()
     }
 
     pub async fn cluster(&self, context: &Context) -> Result<Cluster> {

@@ -9,12 +9,10 @@ mod scope;
 mod sites;
 mod source;
 
-use std::path::Path;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 pub use connect::Connect;
 pub use machine::{MachineOptions, Memory};
-use ntown_common::tls::Identity;
+pub use ntown_client::{read_identity, read_pem};
 pub use output::{ResultOptions, TableOptions, TableOrNames};
 pub use reading::ReadFlags;
 pub use run::{Objectives, RunOptions, SIZES_HELP, parse_dimensions, sizes};
@@ -33,17 +31,4 @@ pub fn parse_name(text: &str) -> Result<String> {
     let most = ntown_common::MAX_NAME_BYTES;
     ensure!(text.len() <= most, "the limit is {most} bytes");
     Ok(text.into())
-}
-
-/// Reads `--tls-cert` and `--tls-key`, if they are given.
-pub fn read_identity(chain: Option<&Path>, key: Option<&Path>) -> Result<Option<Identity>> {
-    let read = |(chain, key)| Ok(Identity { chain: read_pem(chain)?, key: read_pem(key)? });
-    chain.zip(key).map(read).transpose()
-}
-
-/// Reads a certificate or a key.
-pub fn read_pem(path: &Path) -> Result<String> {
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let text = String::from_utf8(bytes).ok().filter(|text| text.contains("-----BEGIN "));
-    text.with_context(|| format!("{} is not a PEM file", path.display()))
 }
