@@ -156,7 +156,7 @@ impl GivenSites {
     }
 
     /// Sorts by line. Within a line, only the process that read the file knows its order.
-    pub(crate) fn sort_as_in_file(&self, numbers: &mut [u32]) {
+    pub fn sort_as_in_file(&self, numbers: &mut [u32]) {
         let place = |number: usize| (self.lines[number], self.given_order.get(number));
         numbers.sort_by_key(|&number| place(number as usize));
     }

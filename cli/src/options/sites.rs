@@ -8,7 +8,6 @@ use anyhow::{Context as _, Result};
 use clap::{ArgAction, Args};
 use ntown_common::problem::Instance;
 use ntown_common::site_list::GivenSites;
-use ntown_common::wrong_call;
 use ntown_formats::points::{self, Listed, Period, ReadOptions, Reading};
 use ntown_formats::problems::sites::WiringOptions;
 use ntown_formats::problems::{Scored, sites};
@@ -98,12 +97,7 @@ impl SiteFile {
     }
 
     fn sites_of(&self, path: &Path, listed: Listed, asked: Option<u32>) -> Result<Arc<GivenSites>> {
-        let own = if listed.z_varies() { 3 } else { 2 };
-        if asked.is_some_and(|asked| asked < own) {
-            return Err(wrong_call(
-                "z varies, so these sites are not in the plane. To ignore it, name just two columns with --x and --y, or with --columns",
-            ));
-        }
+        let dimensions = sites::dimensions_of(&listed, asked)?;
         let name = if path.as_os_str() == "-" {
             "standard input".into()
         } else {
@@ -111,7 +105,7 @@ impl SiteFile {
         };
         // Rounding may have put two sites in one place.
         let rounded = self.reading().round.map(|decimals| format!(" with --round {decimals}"));
-        sites::of(listed, asked.unwrap_or(own), &self.wiring()).with_context(|| {
+        sites::of(listed, dimensions, &self.wiring()).with_context(|| {
             format!("cannot use the sites of {name}{}", rounded.unwrap_or_default())
         })
     }

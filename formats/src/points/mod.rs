@@ -50,11 +50,25 @@ pub use options::{AxisNames, Columns, Condition, Form, ReadOptions};
 pub use period::Period;
 use text::Text;
 pub use two_files::{read_choice, read_sites};
-pub use vocabulary::EXPORT_COLUMNS;
+pub use vocabulary::{EXPORT_COLUMNS, is_in_degrees};
 
 /// Reads grid points: at least one figure. Only ntown's own exports and JSON hold several.
 pub fn read(source: impl Read, options: &ReadOptions) -> Result<Reading<Vec<Figure>>> {
     Text::load(source, options.skip_lines)?.figures(options)
+}
+
+/// Which columns of a table in memory hold the coordinates, and which holds the names.
+pub fn choose_columns(
+    names: &[String],
+    options: &ReadOptions,
+) -> Result<(Vec<usize>, Option<usize>)> {
+    let found = vocabulary::candidates(names, &options.axes, vocabulary::Naming::Header);
+    if options.axes.is_empty() && !found.has_both() {
+        return Err(selection::not_understood(names));
+    }
+    let chosen = selection::Selection::of(names, options, vocabulary::Naming::Header)?;
+    let options::Axes { x, y, z } = chosen.axes;
+    Ok(([x, y].into_iter().chain(z).collect(), chosen.name))
 }
 
 /// Reads points that may have decimals, with their lines and names.

@@ -119,7 +119,7 @@ pub(super) fn name_columns(names: &[String], naming: Naming) -> Vec<usize> {
     plain.into_iter().chain(whole).chain(joined).chain(within).collect()
 }
 
-pub(super) fn is_in_degrees(name: &str) -> bool {
+pub fn is_in_degrees(name: &str) -> bool {
     spells(name, LONGITUDE) || spells(name, LATITUDE)
 }
 

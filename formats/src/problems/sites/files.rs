@@ -4,14 +4,25 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
-use ntown_common::pb;
 use ntown_common::site_list::{GivenSites, point_of};
 use ntown_common::text::decimal;
+use ntown_common::{pb, wrong_call};
 use ntown_solver::Objective;
 
 use super::WiringOptions;
 use crate::points::Listed;
 use crate::problems::Scored;
+
+/// Those that the user has asked for, or else those that the sites need.
+pub fn dimensions_of(listed: &Listed, asked: Option<u32>) -> Result<u32> {
+    let own = if listed.z_varies() { 3 } else { 2 };
+    if asked.is_some_and(|asked| asked < own) {
+        return Err(wrong_call(
+            "z varies, so these sites are not in the plane. To ignore it, name just two columns with --x and --y, or with --columns",
+        ));
+    }
+    Ok(asked.unwrap_or(own))
+}
 
 /// The sites that a file lists.
 pub fn of(mut listed: Listed, dimensions: u32, wiring: &WiringOptions) -> Result<Arc<GivenSites>> {

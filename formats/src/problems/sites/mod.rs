@@ -7,7 +7,7 @@ mod wiring;
 mod wiring_marks;
 
 use anyhow::Result;
-pub use files::{of, score};
+pub use files::{dimensions_of, of, score};
 use ntown_common::pb;
 use ntown_common::row::Row;
 use ntown_common::site_list::{GivenSites, point_of};
