@@ -1,6 +1,6 @@
 //! The `ntown` command: its options, and what it prints. The work is done by `ntown-client`.
 //!
-//! This library serves the binary, and has no stable API.
+//! This library serves the binary and the Python package, and has no stable API.
 #![doc(hidden)]
 
 mod allocator;
@@ -12,6 +12,7 @@ mod options;
 mod progress;
 mod signals;
 
+use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -28,11 +29,15 @@ fn note(line: impl std::fmt::Display) {
 }
 
 pub fn main() -> ExitCode {
-    let Cli { command, log_format } = Cli::parse();
+    exit_status(std::env::args_os()).into()
+}
+
+/// Runs the command as the one task of this process. The first argument is its name.
+pub fn exit_status(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Cli { command, log_format } = Cli::parse_from(arguments);
     allocator::tune(matches!(command, Command::Coordinator(_)));
     logging::start(log_format == LogFormat::Json, command.log_level());
-    let status =
-        run(command).map_or_else(|error| report(&error, log_format), |()| ExitCode::SUCCESS);
+    let status = run(command).map_or_else(|error| report(&error, log_format), |()| 0);
     logging::flush();
     status
 }
@@ -46,16 +51,16 @@ fn run(command: Command) -> anyhow::Result<()> {
     command.run(&context)
 }
 
-fn report(error: &anyhow::Error, log_format: LogFormat) -> ExitCode {
+fn report(error: &anyhow::Error, log_format: LogFormat) -> u8 {
     if let Some(signal) = error.downcast_ref::<signals::Signal>() {
         signal.end_process();
     }
     if error.downcast_ref::<std::io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     match log_format {
         LogFormat::Json if tracing::enabled!(tracing::Level::ERROR) => tracing::error!("{error:#}"),
         _ => note(format_args!("error: {error:#}")),
     }
-    ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
+    if error.is::<WrongCall>() { 2 } else { 1 }
 }
