@@ -1,4 +1,4 @@
-"""Tests of the installed package. NTOWN names the binary to compare it with."""
+"""Solving and costing with the installed package."""
 
 import doctest
 import itertools
@@ -9,23 +9,13 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from decimal import Decimal
 from fractions import Fraction
 from xml.etree import ElementTree
 
 import ntown
 import pytest
-
-
-def binary(*arguments):
-    command = [os.environ["NTOWN"], *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
-
-
-def by_pairs(points):
-    pairs = itertools.combinations(points, 2)
-    return sum(abs(a - b) for p, q in pairs for a, b in zip(p, q))
+from support import binary, by_pairs, wait_until
 
 
 def test_the_examples_in_the_help_hold():
@@ -115,11 +105,6 @@ def test_other_threads_run_and_ctrl_c_ends_the_solve_with_all_its_threads():
     def computing():
         names = (f"/proc/{os.getpid()}/task/{task}/comm" for task in os.listdir("/proc/self/task"))
         return subprocess.run(["grep", "-qs", "compute", *names], check=False).returncode == 0
-
-    def wait_until(holds):
-        deadline = time.monotonic() + 60
-        while not holds():
-            assert time.monotonic() < deadline
 
     def interrupt():
         wait_until(computing)
