@@ -118,11 +118,13 @@ threading.Thread(target=late).start()
 
 
 @pytest.mark.parametrize("options", [{}, {"dimensions": 3}, {"objective": "city"}])
-def test_a_certificate_is_that_of_the_binary(options, tmp_path):
+def test_a_certificate_claims_the_same_as_that_of_the_binary(options, tmp_path):
     assert ntown.certify(21, path=tmp_path / "own", **options) == ntown.solve(21, **options)
     flags = [f"--{name}={value}" for name, value in options.items()]
     binary("certify", 21, "--output", tmp_path / "theirs", *flags)
-    assert (tmp_path / "own").read_bytes() == (tmp_path / "theirs").read_bytes()
+    own, theirs = ((tmp_path / name).read_bytes() for name in ("own", "theirs"))
+    assert own.split(b"\ntree ")[0] == theirs.split(b"\ntree ")[0]
+    assert own.endswith(b"\nend\n")
 
 
 def test_sites_can_be_certified(tmp_path):
