@@ -64,6 +64,13 @@ impl Snapshot {
         self.workers.get(self.workers.binary_search_by_key(&id, |worker| worker.id).ok()?)
     }
 
+    /// The silent ones come first, or they would be lost among a thousand.
+    pub fn listed_workers(&self) -> Vec<&pb::Worker> {
+        let mut workers: Vec<_> = self.workers.iter().collect();
+        workers.sort_by_key(|worker| !is_silent(worker));
+        workers
+    }
+
     /// Why a run waits or has failed.
     pub fn hold_up(&self, run: &pb::Run) -> Option<String> {
         if !run.detail.is_empty() {

@@ -34,7 +34,7 @@ pub fn overview(app: &App) -> Markup {
         }
         section #workers {
             (heading("Workers", "/workers", snapshot.workers.len()))
-            (workers::table(&snapshot, snapshot.workers.iter().take(ROWS)))
+            (workers::table(&snapshot, snapshot.listed_workers().into_iter().take(ROWS)))
         }
     };
     live(app, Section::Overview, "Overview", snapshot.date, content)

@@ -23,7 +23,7 @@ pub fn workers(app: &App, page: u64) -> Markup {
     let content = html! {
         h1 { (counted(count, "worker")) }
         section #workers {
-            (table(&snapshot, pager.of(&snapshot.workers)))
+            (table(&snapshot, pager.of(&snapshot.listed_workers()).copied()))
             (pager.links(""))
         }
     };

@@ -33,7 +33,7 @@ pub fn ahead(then: u64, now: u64) -> Markup {
         seconds @ 7200..172_800 => format!("{} h", (seconds + 1800) / 3600),
         seconds => duration(seconds as f64),
     };
-    html! { span title=(date(then)) { "in about " (text) } }
+    html! { span title=(date(then)) { "in about " span.unbroken { (text) } } }
 }
 
 pub fn percent(share: f64) -> String {
