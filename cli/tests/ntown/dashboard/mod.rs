@@ -1,6 +1,7 @@
 //! The live page, as HTTP. `.ci/test-dashboard` tries it in a browser.
 
 mod access;
+mod cost;
 mod http;
 
 use std::fs;
@@ -16,6 +17,15 @@ fn start() -> (Cluster, Page) {
     let cluster = Cluster::start(OPTION);
     let page = Page::of(&cluster);
     (cluster, page)
+}
+
+fn submit_tables(cluster: &Cluster, count: usize) {
+    let sizes = vec![pb::SizeRange { first: 1, last: 1_000_000 }];
+    let spec = Some(pb::RunSpec { sizes, ..Default::default() });
+    for _ in 0..count {
+        let request = pb::SubmitRequest { spec: spec.clone(), ..Default::default() };
+        block_on(cluster.api().submit(request)).unwrap();
+    }
 }
 
 #[test]
@@ -58,14 +68,20 @@ fn downloads_and_pictures_are_those_of_the_command() {
 }
 
 #[test]
+fn a_proof_has_a_page_but_no_results() {
+    let (cluster, page) = start();
+    let worker = cluster.worker("");
+    cluster.ntown("submit 21 --wait").success();
+    drop(worker);
+    let _client = cluster.spawn("certify --run 1 -o 21.cert");
+    assert!(!page.showing("/runs/2", "Run 2").contains("Results"));
+    assert_eq!(page.get("/runs/2/results.csv").status, 404);
+}
+
+#[test]
 fn long_lists_come_in_pages() {
     let (cluster, page) = start();
-    let sizes = vec![pb::SizeRange { first: 1, last: 1_000_000 }];
-    let spec = Some(pb::RunSpec { sizes, ..Default::default() });
-    for _ in 0..60 {
-        let request = pb::SubmitRequest { spec: spec.clone(), ..Default::default() };
-        block_on(cluster.api().submit(request)).unwrap();
-    }
+    submit_tables(&cluster, 60);
     let rows = |body: String| body.matches("<tbody").count();
     assert!(page.showing("/runs", "60 runs").contains("waiting for workers"));
     for (query, count) in
