@@ -32,7 +32,7 @@ impl ProofForecast {
     pub const PROFILE: Profile = Profile {
         name: "proof",
         max_size: 1_000_000_000_000,
-        encoding: 2,
+        encoding: 3,
         answers_smaller: false,
         split: Split::Parcels,
     };

@@ -11,6 +11,7 @@
 //! | `settle.rs` | The steps before a cut: ranks, passes, chains and leaves |
 //! | `cuts.rs` | Where to cut |
 //! | `search.rs` | One task: depth first, sharing and saving |
+//! | `regions.rs` | A region as bytes, for another task |
 //! | `pieces.rs` | Joining pieces into a tree |
 //! | `finding.rs` | A tree or a refutation, as solutions |
 //! | `forecast.rs` | Time and memory |
@@ -19,6 +20,7 @@ mod cuts;
 mod finding;
 mod forecast;
 mod pieces;
+mod regions;
 mod search;
 mod settle;
 mod steps;
@@ -102,7 +104,7 @@ impl Search for Prover {
         team: &mut dyn Team,
     ) -> Result<(), Error> {
         if stage == 0 {
-            return search::close(&self.claim(goal.n())?, vec![Vec::new()], team);
+            return search::close_first(&self.claim(goal.n())?, team);
         }
         if !finding::is_refuted(team) {
             Finding::Tree(pieces::join(&handed_on)?).offer(goal.n(), team);
@@ -117,6 +119,6 @@ impl Search for Prover {
         parcel: Vec<u8>,
         team: &mut dyn Team,
     ) -> Result<(), Error> {
-        search::close(&self.claim(goal.n())?, search::unpack(&parcel)?, team)
+        search::close_parcel(&self.claim(goal.n())?, &parcel, team)
     }
 }

@@ -1,13 +1,15 @@
 //! One task of the prover. It goes depth first, lower half first, and so writes the tree in order.
 //!
 //! It gives away its oldest open regions. They are the largest, and come last in the tree, so what
-//! it writes stays one unbroken piece. A parcel is just their paths.
+//! it writes stays one unbroken piece. A parcel has their paths. What is given away has the regions too.
+//! What is only saved does not, as it is read only after a crash.
 
 use ntown_check::claim::{Claim, Stick};
 use ntown_check::region::{Line, Region};
 
 use super::finding::{Finding, is_refuted};
 use super::pieces::Piece;
+use super::regions;
 use super::settle::{Settled, settle};
 use super::steps::follow;
 use crate::Error;
@@ -51,9 +53,26 @@ struct Task<'a> {
     piece: Option<Piece>,
 }
 
-/// Closes the regions at the ends of some paths, which follow each other in the tree, last first.
-pub(super) fn close(claim: &Claim, paths: Vec<Vec<u8>>, team: &mut dyn Team) -> Result<(), Error> {
-    let stack = paths.into_iter().map(|path| Open { path, region: Held::Forgotten }).collect();
+pub(super) fn close_first(claim: &Claim, team: &mut dyn Team) -> Result<(), Error> {
+    close(claim, vec![Open { path: Vec::new(), region: Held::Forgotten }], team)
+}
+
+pub(super) fn close_parcel(
+    claim: &Claim,
+    mut parcel: &[u8],
+    team: &mut dyn Team,
+) -> Result<(), Error> {
+    let mut stack = Vec::new();
+    while !parcel.is_empty() {
+        let path = varint::read_bytes(&mut parcel)?.to_vec();
+        let region = regions::unpack(varint::read_bytes(&mut parcel)?, claim);
+        stack.push(Open { path, region: region.map_or(Held::Forgotten, Held::Here) });
+    }
+    close(claim, stack, team)
+}
+
+/// Closes regions that follow each other in the tree, last first.
+fn close(claim: &Claim, stack: Vec<Open>, team: &mut dyn Team) -> Result<(), Error> {
     let mut task = Task { claim, team, stack, piece: None };
 
     while let Some(open) = task.stack.pop() {
@@ -119,29 +138,22 @@ impl Task<'_> {
             Request::Go => Ok(()),
             Request::Save => self.save(),
             Request::Share(parcels) => self.share(parcels),
-            Request::WrapUp => self.team.give(pack(&std::mem::take(&mut self.stack))),
+            Request::WrapUp => {
+                self.team.give(pack(&std::mem::take(&mut self.stack), LARGE_REGION_BYTES))
+            }
         }
     }
 
-    /// Following a path takes time, so a region that would close at once is closed here.
     fn share(&mut self, parcels: usize) -> Result<(), Error> {
         let mut given = 0;
         while given < parcels && self.stack.len() > 1 {
             let oldest = self.stack.remove(0);
-            let mut steps = Vec::new();
-            let is_closed = match &oldest.region {
-                Held::Here(region) => {
-                    matches!(settle(region.clone(), self.claim, &mut steps), Settled::Closed)
-                }
-                Held::Closed => true,
-                Held::Forgotten => false,
-            };
-            if is_closed {
+            if let Held::Closed = oldest.region {
                 let mut piece = Piece::at(&oldest.path);
-                piece.add_leaf(&steps);
+                piece.add_leaf(&[]);
                 self.team.hand_on(Outlook::default(), piece.into_bytes())?;
             } else {
-                self.team.give(pack(&[oldest]))?;
+                self.team.give(pack(&[oldest], u64::MAX))?;
                 given += 1;
             }
         }
@@ -150,7 +162,7 @@ impl Task<'_> {
 
     fn save(&mut self) -> Result<(), Error> {
         self.hand_on()?;
-        self.team.save(pack(&self.stack))
+        self.team.save(pack(&self.stack, 0))
     }
 
     fn hand_on(&mut self) -> Result<(), Error> {
@@ -164,17 +176,16 @@ fn outlook(regions: &[Open]) -> Outlook {
     Outlook { bound_x3: 0, boxes: regions.len() as u64 }
 }
 
-fn pack(regions: &[Open]) -> Parcel {
+/// A region that holds more than `largest_bytes` goes as its path alone.
+fn pack(all: &[Open], largest_bytes: u64) -> Parcel {
     let mut bytes = Vec::new();
-
-    regions.iter().for_each(|open| varint::write_bytes(&mut bytes, &open.path));
-    Parcel { outlook: outlook(regions), bytes }
-}
-
-pub(super) fn unpack(mut parcel: &[u8]) -> Result<Vec<Vec<u8>>, Error> {
-    let mut paths = Vec::new();
-    while !parcel.is_empty() {
-        paths.push(varint::read_bytes(&mut parcel)?.to_vec());
+    for Open { path, region } in all {
+        let packed = match region {
+            Held::Here(here) if region.bytes() <= largest_bytes => regions::pack(here),
+            _ => Vec::new(),
+        };
+        varint::write_bytes(&mut bytes, path);
+        varint::write_bytes(&mut bytes, &packed);
     }
-    Ok(paths)
+    Parcel { outlook: outlook(all), bytes }
 }

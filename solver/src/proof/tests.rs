@@ -2,8 +2,9 @@
 
 use ntown_check::file::Certificate;
 
-use super::{Finding, Prover, pieces};
+use super::{Finding, Prover, pieces, regions, steps};
 use crate::engine::fickle::{Fickle, Input};
+use crate::engine::varint;
 use crate::engine::{
     Appraiser, Goal, Leaders, Plane, Solution, Space, Unwatched, pack_numbers, solve_whole,
     unpack_numbers,
@@ -200,7 +201,41 @@ fn no_bytes_make_a_task_panic() {
     for (prover, goal) in provers.iter().cycle().take(4000) {
         let mut bytes: Vec<u8> = (0..rng.u8(..12)).map(|_| rng.u8(..9)).collect();
         bytes.insert(0, bytes.len() as u8);
-        let _ = Input::Parcel(bytes.clone()).run(prover, 0, &mut Fickle::steady(goal));
+        let _ =
+            Input::Parcel([&bytes[..], &[0]].concat()).run(prover, 0, &mut Fickle::steady(goal));
         let _ = Input::HandedOn(vec![bytes]).run(prover, 1, &mut Fickle::steady(goal));
     }
+}
+
+#[test]
+fn regions_travel_whole_and_damaged_ones_cause_no_panic() {
+    let in_plane = "town 9 72\n3 3 3\n".to_string();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut travelled = 0;
+    for claim in [true_claim_in_space(20), in_plane, format!("{SITES}sites 3 4\n4 4;5 4;4 5\n")] {
+        let (prover, goal) = prover_and_goal(&claim);
+        let mut team = Fickle::new(&goal, 1, 3);
+        team.search(&prover);
+        let claim = prover.claim(goal.n()).unwrap();
+        for (_, input) in team.log.into_iter().take(40) {
+            let Input::Parcel(parcel) = input else { continue };
+            let mut rest = &parcel[..];
+            let Ok(path) = varint::read_bytes(&mut rest) else { continue };
+            let Some(region) = regions::unpack(varint::read_bytes(&mut rest).unwrap(), &claim)
+            else {
+                continue;
+            };
+            let followed = steps::follow(path, &claim, &mut Unwatched).unwrap();
+            assert_eq!(format!("{followed:?}"), format!("{:?}", Some(region)));
+            travelled += 1;
+            for _ in 0..50 {
+                let mut damaged = parcel.clone();
+                damaged[rng.usize(..parcel.len())] ^= 1 << rng.u8(..4);
+                let mut team = Fickle::steady(&goal);
+                team.ticks_left = Some(20);
+                let _ = Input::Parcel(damaged).run(&prover, 0, &mut team);
+            }
+        }
+    }
+    assert!(travelled > 20, "{travelled}");
 }
