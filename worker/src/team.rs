@@ -15,6 +15,10 @@ use crate::{Control, Link};
 
 /// Clients see progress this often.
 const NOTE_SECONDS: f64 = 0.5;
+/// A young task tells its bound sooner, since a short time limit may cut it off. It waits this share
+/// of its age, and this long for each thread of the run, so that many tasks do not flood the coordinator.
+const SILENT_SHARE_OF_AGE: f64 = 0.1;
+const SILENT_SECONDS_PER_THREAD: f64 = 0.005;
 /// Between two notes of better solutions, a task works this many times as long as the first took.
 const WORK_PER_NOTE: f64 = 10.0;
 
@@ -39,6 +43,7 @@ struct Unsent {
 }
 
 struct Times {
+    started: f64,
     reported: f64,
     /// When the task last asked what to do. It has been packing since, if it then saves.
     asked: f64,
@@ -57,7 +62,14 @@ impl<'a> RemoteTeam<'a> {
         let now = link.now();
         let unsent = Unsent::default();
         let next_save = now + task.slice_seconds;
-        let times = Times { reported: now, asked: now, next_note: now, next_share: now, next_save };
+        let times = Times {
+            started: now,
+            reported: now,
+            asked: now,
+            next_note: now,
+            next_share: now,
+            next_save,
+        };
         let best = [cost_from_pb(&task.best_town_x3)?, cost_from_pb(&task.best_city_x3)?];
         let parcels_wanted = task.share;
         Ok(RemoteTeam { task, control, link, best, unsent, parcels_wanted, times, failure: None })
@@ -119,7 +131,12 @@ impl Team for RemoteTeam<'_> {
         let silence = now - self.times.reported;
         let is_overdue = limit_of(self.task).is_some_and(|limit| silence >= limit);
         let is_urgent = self.unsent.has_better && (self.task.threads > 1 || is_overdue);
-        if now >= self.times.next_note && (is_urgent || silence >= NOTE_SECONDS) {
+        let patience = f64::max(
+            SILENT_SHARE_OF_AGE * (now - self.times.started),
+            SILENT_SECONDS_PER_THREAD * f64::from(self.task.threads.max(1)),
+        );
+        let is_due = silence >= NOTE_SECONDS || open.bound_x3 > 0 && silence >= patience;
+        if now >= self.times.next_note && (is_urgent || is_due) {
             for (_, Parcel { outlook, .. }) in &self.unsent.parcels {
                 open.bound_x3 = open.bound_x3.min(outlook.bound_x3);
             }

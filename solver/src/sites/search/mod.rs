@@ -230,7 +230,7 @@ impl Forecast for SiteBranchForecast {
             let is_coarse = lines > split::MANY_LINES as u64;
             let fineness = if is_coarse { FINENESS / split::COARSENING } else { FINENESS };
             (lines.saturating_mul(n)).min(2 * fineness as u64 * sites)
-                + convolve::PAD as u64 * lines.min(n)
+                + convolve::PAD as u64 * lines.min(n).min(split::MANY_LINES as u64)
         };
         let tables = 4 * axes.map(entries).sum::<u64>();
         let buffers = 120 * sites + 90 * lines;
