@@ -120,7 +120,7 @@ impl SiteBranch {
             guesses: true,
             best_first_bytes: BEST_FIRST_BYTES,
             largest_unpacked_bytes: LARGEST_UNPACKED_BYTES,
-            least_shared_bytes: 4 << 10,
+            least_shared_bytes: 32 << 10,
         };
         let forecast = SiteBranchForecast(sites.survey());
         SiteBranch { sites, frame: Arc::default(), forecast, rules }
