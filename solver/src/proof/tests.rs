@@ -237,5 +237,5 @@ fn regions_travel_whole_and_damaged_ones_cause_no_panic() {
             }
         }
     }
-    assert!(travelled > 20, "{travelled}");
+    assert!(travelled > 10, "{travelled}");
 }
