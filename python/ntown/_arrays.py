@@ -5,13 +5,21 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ._points import Points
+from ._warnings import warn
 
 _NARROW_TENSORS = ("torch.float16", "torch.float32")
 
 
 def points_of(given: Any) -> Points:
-    if _is_from_nonzero(given):
-        return zip(*map(values_of, given))
+    if _is_like_nonzero(given):
+        if len(given[0]) not in (2, 3):
+            return zip(*map(values_of, given))
+        # Nothing tells these from points: even in memory, the rows of `np.argwhere` look the same.
+        warn(
+            f"each of these {len(given)} arrays is read as one point. If they are axes, as from "
+            "np.nonzero, give np.column_stack(arrays) or np.argwhere(mask). "
+            "If they are points, give them as a list"
+        )
     try:
         rows = [values_of(row) for row in values_of(given)]
     except TypeError:
@@ -50,25 +58,14 @@ def _has_narrow_floats(dtype: Any) -> bool:
     return bool(dtype.kind == "f" and dtype.itemsize < 8)
 
 
-def _is_from_nonzero(given: object) -> bool:
-    """Whether it has an array for each axis, as `np.nonzero` and `np.where` give.
-
-    Two arrays of two numbers could also be two points. But those of `np.nonzero` are the columns
-    of one array, which points are not.
-    """
+def _is_like_nonzero(given: object) -> bool:
+    """Whether it could have an array for each axis, as `np.nonzero` and `np.where` give."""
     numpy = sys.modules.get("numpy")
-    if numpy is None or not isinstance(given, (tuple, list)) or len(given) not in (2, 3):
+    if numpy is None or type(given) is not tuple or len(given) not in (2, 3):
         return False
     if not all(isinstance(axis, numpy.ndarray) and axis.ndim == 1 for axis in given):
         return False
-    whole = given[0].base
-    return (
-        isinstance(whole, numpy.ndarray)
-        and whole.dtype == numpy.intp
-        and whole.shape == (len(given[0]), len(given))
-        and all(axis.base is whole for axis in given)
-        and (len(whole) < 2 or all(axis.strides == whole.strides[:1] for axis in given))
-    )
+    return all(axis.dtype.kind in "iu" and len(axis) == len(given[0]) for axis in given)
 
 
 def _mask_depth(rows: list[Any]) -> int | None:

@@ -47,7 +47,8 @@ def scale(given: Points, round_to: int | None) -> Scaled:
         if len(row) != dimensions or dimensions not in (2, 3):
             raise ValueError(
                 f"the point at index {index} has {len(row)} coordinate(s): all need 2, or all 3. "
-                "A mask must be of booleans, and lists of x and of y go through zip"
+                "A mask must be of booleans, and lists of x and of y go through zip "
+                "or np.column_stack"
             )
     decimals = max(map(_decimals, {at.denominator for row in rows for at in row}), default=0)
     unit = 10**decimals

@@ -3,7 +3,6 @@
 import operator
 import os
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -11,6 +10,7 @@ from typing import Any, TypeAlias
 from . import _native
 from ._arrays import points_of, values_of
 from ._points import MAX_DECIMALS, Points, Scaled, period, scale
+from ._warnings import warn
 
 Path: TypeAlias = str | os.PathLike[str]
 Sites: TypeAlias = Points | Path
@@ -38,7 +38,7 @@ def read(
     if isinstance(sites, (str, os.PathLike)):
         fields, remarks = _native.read_sites(sites, axes, name, round_to, dimensions)
         for remark in remarks:
-            _warn(f"{os.fspath(sites)}: {remark}")
+            warn(f"{os.fspath(sites)}: {remark}")
         scaled = Scaled(**fields)
     elif hasattr(sites, "columns") and hasattr(sites, "iloc"):
         scaled = _of_frame(sites, axes, name, round_to)
@@ -73,7 +73,7 @@ def _of_frame(frame: Any, axes: list[str], name: str | None, round_to: int | Non
             axes = header
     positions, name_position, has_degrees = _native.choose_columns(header, axes, name)
     if has_degrees:
-        _warn("degrees are taken as plain numbers: project them to a plane first")
+        warn("degrees are taken as plain numbers: project them to a plane first")
     coordinates = [_coordinates(frame.iloc[:, position]) for position in positions]
     scaled = scale(zip(*coordinates), round_to)
     if name_position is not None:
@@ -92,7 +92,3 @@ def _coordinates(column: Any) -> list[Any]:
     if column.dtype.kind in "bmM" or any(isinstance(value, str) for value in values):
         raise TypeError(f"column {column.name!r} does not hold numbers")
     return values
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, stacklevel=2)

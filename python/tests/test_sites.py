@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import pickle
 from fractions import Fraction
 
 import ntown
@@ -56,7 +57,9 @@ def test_masks_and_nonzero_are_their_true_cells(shape, count):
     mask = np.random.default_rng(count).permutation(np.prod(shape)).reshape(shape) < count
     sizes = range(1, count + 1)
     expected = ntown.solve(sizes, sites=np.argwhere(mask))
-    forms = [mask, mask.tolist(), list(mask), np.nonzero(mask), np.where(mask)]
+    forms = [mask, mask.tolist(), list(mask), list(np.argwhere(mask))]
+    if count not in (2, 3):
+        forms += [np.nonzero(mask), np.where(mask), pickle.loads(pickle.dumps(np.nonzero(mask)))]
     if mask.ndim == 2:
         forms.append(pd.DataFrame(mask))
     for sites in forms:
@@ -65,10 +68,29 @@ def test_masks_and_nonzero_are_their_true_cells(shape, count):
         assert all(mask[point] for point in found[-1].points)
 
 
-def test_a_tuple_of_arrays_that_are_points_stays_points():
-    points = np.array([[0, 1], [5, 9]])
-    assert ntown.cost(tuple(points)) == ntown.cost(tuple(points.copy("F"))) == 13
-    assert ntown.cost((np.array([0, 1]), np.array([5, 9]))) == 13
+@pytest.mark.filterwarnings("error")
+def test_a_list_of_arrays_is_points():
+    assert ntown.cost(list(np.array([[0, 5], [1, 9]]).T)) == 13
+    for points in [(0, 5), (1, 7)], [(0, 5, 1), (1, 7, 2)], [(0, 5, 1), (1, 7, 2), (2, 8, 8)]:
+        mask = np.zeros((9,) * len(points[0]), bool)
+        mask[tuple(zip(*points))] = True
+        assert ntown.solve(len(points), sites=list(np.argwhere(mask))).points == points
+    with pytest.raises(ValueError, match="np.column_stack"):
+        ntown.cost(list(np.nonzero(np.eye(4))))
+
+
+@pytest.mark.parametrize("axes", [2, 3])
+@pytest.mark.parametrize("count", [2, 3])
+def test_a_tuple_that_could_be_points_or_axes_is_points_with_a_warning(axes, count):
+    mask = np.zeros((9,) * axes, bool)
+    mask[tuple(np.array([[0, 1, 3], [5, 7, 8], [1, 2, 6]])[:axes, :count])] = True
+    nonzero = np.nonzero(mask)
+    copies = tuple(axis.copy() for axis in nonzero)
+    for given in nonzero, copies, pickle.loads(pickle.dumps(nonzero)), tuple(np.argwhere(mask)):
+        with pytest.warns(UserWarning, match="np.column_stack.*np.argwhere") as caught:
+            found = ntown.solve(len(given), sites=given)
+        assert found.points == [tuple(point) for point in given]
+        assert caught[0].filename == __file__
 
 
 @pytest.mark.parametrize("kind", ["float32", "float16"])
