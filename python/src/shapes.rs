@@ -1,4 +1,4 @@
-//! Shapes, which Python keeps packed: as lists, a table of a million sizes would not fit in memory.
+//! Shapes, packed as the solver has them and as the lists that Python keeps.
 
 use anyhow::{Context, Result};
 use ntown_common::problem::{plane, space as in_space};
