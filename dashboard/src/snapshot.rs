@@ -8,13 +8,12 @@ use std::time::{Duration, Instant};
 
 use ntown_common::pb::{self, RunState};
 use ntown_coordinator::Engine;
+use ntown_coordinator::scheduler::SILENT_SECONDS;
 
 use crate::widgets::words::duration;
 use crate::{lock, now};
 
 const FRESH: Duration = Duration::from_secs(1);
-/// Workers give a sign of life every second.
-const SILENT_SECONDS: f64 = 5.0;
 
 pub struct Snapshot {
     taken: Instant,

@@ -61,7 +61,7 @@ use leases::{Lease, Leases};
 pub use reports::{Assignment, Report};
 use run::Run;
 pub use tiling::{LayerTiling, Stand, Tile, Tiling};
-pub use tuning::{Config, Timeouts, Whereabouts};
+pub use tuning::{Config, SILENT_SECONDS, Timeouts, Whereabouts};
 use workers::Workers;
 
 /// Counts since the scheduler started.

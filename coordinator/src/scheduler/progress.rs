@@ -13,7 +13,8 @@ use super::jobs::Work;
 use super::part::{Part, PartState};
 use super::pool::together;
 use super::run::Run;
-use super::tuning::{LONGEST_UNEXPLAINED, MAX_SERVED_RUNS};
+use super::tuning::{LONGEST_UNEXPLAINED, MAX_SERVED_RUNS, SILENT_SECONDS};
+use super::workers::Worker;
 use super::{Broken, OrBroken, Scheduler, Whereabouts};
 use crate::layout::write_leaders;
 use crate::model::{Purpose, RunId, Standing};
@@ -71,13 +72,15 @@ impl Scheduler {
         let running = run.status.state() == RunState::Running;
         let (layer, progress) =
             run.parts.values().next().map(|part| run.describe_part(part)).unzip();
+        let silence = self.wait_for_silent_workers(run);
+        let expected_end_at = self.expected_end(run).filter(|_| silence.is_none());
         Some(pb::Run {
             id,
             name: run.header.name.clone(),
             spec: Some(run.header.spec.clone()),
             state: status.state,
             detail: if running {
-                self.wait_of(id, run).unwrap_or_default()
+                self.wait_of(id, run).or(silence).unwrap_or_default()
             } else {
                 status.failure.clone()
             },
@@ -96,7 +99,7 @@ impl Scheduler {
             store: 0,
             started_at: status.started_at,
             ended_at: status.ended_at,
-            expected_end_at: self.expected_end(run),
+            expected_end_at,
         })
     }
 
@@ -141,6 +144,21 @@ impl Scheduler {
         let held = other.jobs.leases();
         let threads = self.workers.threads;
         (held > 0).then(|| format!("waiting for a thread: run {busiest} holds {held} of {threads}"))
+    }
+
+    /// `None` unless the run has tasks, and silent workers hold them all.
+    fn wait_for_silent_workers(&self, run: &Run) -> Option<String> {
+        if matches!(self.config.workers, Whereabouts::InProcess) {
+            return None;
+        }
+        let leases = run.jobs.all().flat_map(|(_, job)| job.leases());
+        let mut holders =
+            leases.filter_map(|&id| self.workers.get(self.leases.find(id)?.worker).ok());
+        let is_silent = |worker: &Worker| self.now - worker.heard_at > SILENT_SECONDS;
+        let first = holders.next()?;
+        let name = &first.info.name;
+        (is_silent(first) && holders.all(is_silent))
+            .then(|| format!("waiting for a silent worker: {name} holds a task"))
     }
 
     pub(super) fn log_progress(&mut self) -> Result<(), Broken> {

@@ -48,6 +48,8 @@ pub(super) const MAX_PARTS: usize = 64;
 
 /// In task lengths: a run that has had no thread for this long says that it waits for one.
 pub(super) const LONGEST_UNEXPLAINED: f64 = 3.0;
+/// Workers give a sign of life every second. After this long without one, people are told.
+pub const SILENT_SECONDS: f64 = 5.0;
 
 // Batches
 
