@@ -91,12 +91,14 @@ pub fn badge(run: &pb::Run, is_held_up: bool) -> Markup {
     html! { span class={ "badge is-" (state) } { (state) } }
 }
 
-/// The coordinator's words have commands between backticks.
+/// Only a known command is set as code, since names may have backticks too.
 pub fn cause(run: &pb::Run, hold_up: &str) -> Markup {
     html! {
         p.cause.is-failed[run.state() == RunState::Failed] {
-            @for (index, piece) in hold_up.split('`').enumerate() {
-                @if index % 2 == 1 { code { (piece) } } @else { (piece) }
+            @if let Some(start) = hold_up.strip_suffix("`ntown worker`") {
+                (start) code { "ntown worker" }
+            } @else {
+                (hold_up)
             }
         }
     }
