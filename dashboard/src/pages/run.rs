@@ -1,7 +1,7 @@
 //! One run: where it stands, what it is doing, and what has come out.
 
 use maud::{Markup, html};
-use ntown_common::pb;
+use ntown_common::pb::{self, RunState};
 use ntown_common::span::Span;
 use ntown_common::spec::RunSpec;
 use ntown_common::text::{date, grouped, rounded};
@@ -41,8 +41,8 @@ pub fn run(app: &App, id: u64, wanted: Wanted) -> Reply<Markup> {
         }
         (figures(&run, &spec))
         @if let Some(tiling) = &tiling {
-            @if run.sizes > 1 && run.settled < run.sizes { (sizes(&tiling.sizes, &snapshot)) }
-            @if let Some(sweep) = &tiling.layer { (layer(sweep, &snapshot)) }
+            @if run.sizes > 1 && run.settled < run.sizes { (sizes(&run, &tiling.sizes, &snapshot)) }
+            @if let Some(sweep) = &tiling.layer { (layer(&run, sweep, &snapshot)) }
         }
         (search::section(app, &run, &spec, rows))
         @if let Some(gallery) = &gallery { (gallery) }
@@ -63,7 +63,9 @@ fn figures(run: &pb::Run, spec: &RunSpec) -> Markup {
     let exact = |when: Option<u64>| when.map(date).unwrap_or_default();
     let end = if run.ended_at.is_some() { "Ended" } else { "Should end" };
     let of_end = match run.ended_at.or(run.expected_end_at) {
-        None if run.tasks_running > 0 => "no forecast fits this work".into(),
+        None if run.tasks_running > 0 && run.detail.is_empty() => {
+            "no forecast fits this work".into()
+        }
         when => exact(when),
     };
     let took = run.started_at.zip(run.ended_at).map(|(start, end)| end.saturating_sub(start));
@@ -82,7 +84,18 @@ fn figures(run: &pb::Run, spec: &RunSpec) -> Markup {
     }
 }
 
-fn sizes(tiles: &[Tile], snapshot: &Snapshot) -> Markup {
+/// Nothing of such a run waits, or is under way.
+fn is_halted(run: &pb::Run) -> bool {
+    matches!(run.state(), RunState::Cancelled | RunState::Failed)
+}
+
+fn sizes(run: &pb::Run, tiles: &[Tile], snapshot: &Snapshot) -> Markup {
+    let waiting = if is_halted(run) { "not settled" } else { "waiting" };
+    let shown = |&tile: &Tile| match tile.stand {
+        Stand::Spread if is_halted(run) => Tile { stand: Stand::Waiting, ..tile },
+        _ => tile,
+    };
+    let tiles: Vec<_> = tiles.iter().map(shown).collect();
     let settled: Vec<_> = tiles.iter().filter(|tile| tile.stand == Stand::Done).collect();
     let listed = settled.iter().take(MAX_LISTED_SPANS).map(|tile| from_to(tile.span));
     let listed = listed.collect::<Vec<_>>().join("; ");
@@ -96,7 +109,7 @@ fn sizes(tiles: &[Tile], snapshot: &Snapshot) -> Markup {
                     @if more > 0 { "; and " (grouped(more)) " more" }
                 }
             }
-            (bar(tiles, "settled", |tile| format!("n = {}", from_to(tile.span)), snapshot))
+            (bar(&tiles, "settled", waiting, |tile| format!("n = {}", from_to(tile.span)), snapshot))
         }
     }
 }
@@ -105,7 +118,8 @@ fn from_to(Span { first, last }: Span) -> String {
     if first == last { grouped(first) } else { format!("{} to {}", grouped(first), grouped(last)) }
 }
 
-fn layer(layer: &LayerTiling, snapshot: &Snapshot) -> Markup {
+fn layer(run: &pb::Run, layer: &LayerTiling, snapshot: &Snapshot) -> Markup {
+    let waiting = if is_halted(run) { "not done" } else { "waiting" };
     let effort = layer.keys.iter().map(|tile| tile.weight).sum::<f64>().max(f64::MIN_POSITIVE);
     let extent = |Tile { span, weight, .. }: &Tile| {
         let share = percent(weight / effort);
@@ -120,7 +134,7 @@ fn layer(layer: &LayerTiling, snapshot: &Snapshot) -> Markup {
                     @if layer.index == 0 { "preparing" } @else { (counted(layer.states, "state")) }
                 }
             }
-            (bar(&layer.keys, "done", extent, snapshot))
+            (bar(&layer.keys, "done", waiting, extent, snapshot))
         }
     }
 }

@@ -10,16 +10,17 @@ use crate::snapshot::Snapshot;
 const LEAST_SHARE: f64 = 0.006;
 const MAX_LEGEND_ENTRIES: usize = 16;
 
-/// `done` is the word for finished tiles, and `extent` says what a tile covers.
+/// `done` and `waiting` are the words for those tiles, and `extent` says what a tile covers.
 pub fn bar(
     tiles: &[Tile],
     done: &str,
+    waiting: &str,
     extent: impl Fn(&Tile) -> String,
     snapshot: &Snapshot,
 ) -> Markup {
     let name = |stand| match stand {
         Stand::Done => done.into(),
-        Stand::Waiting => "waiting".into(),
+        Stand::Waiting => waiting.into(),
         Stand::Spread => "under way".into(),
         Stand::Held(id) => snapshot.worker(id).map_or(format!("worker {id}"), |it| it.name.clone()),
     };
@@ -33,7 +34,7 @@ pub fn bar(
     stands.dedup();
     let percent = |share: f64| format!("{:.3}%", 100.0 * share);
     html! {
-        svg.bar role="img" aria-label={ "What is " (done) ", under way and waiting" } {
+        svg.bar role="img" aria-label={ "What is " (done) ", under way and " (waiting) } {
             @for (tile, (start, width)) in tiles.iter().zip(places(tiles)) {
                 rect class=(class(tile.stand)) x=(percent(start)) width=(percent(width)) height="100%" {
                     title { (name(tile.stand)) ": " (extent(tile)) }
