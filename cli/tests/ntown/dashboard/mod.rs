@@ -9,7 +9,7 @@ use std::fs;
 use http::Page;
 use ntown_common::pb;
 
-use crate::support::{Cluster, Mock, block_on, wait_for};
+use crate::support::{Cluster, Mock, SITES, block_on, wait_for};
 
 const OPTION: &str = "--dashboard 127.0.0.1:0";
 
@@ -105,13 +105,50 @@ fn a_table_shows_its_settled_sizes_also_once_cancelled_and_after_a_restart() {
     let before = cluster.status(run);
     assert!(before.started_at >= Some(before.submitted_at) && before.ended_at >= before.started_at);
     let settled = format!("Settled: 1 to {}<", ntown_common::text::grouped(before.settled));
-    assert!(page.get("/runs/1").body.contains(&settled));
+    let shown = page.get("/runs/1").body;
+    assert!(shown.contains(&settled) && shown.contains("<title>not settled: n = "), "{shown}");
+    assert!(!shown.contains(">waiting"), "{shown}");
     cluster.restart();
     let after = cluster.status(run);
     assert_eq!((after.started_at, after.ended_at), (before.started_at, before.ended_at));
     let last = Page::of(&cluster).get("/runs/1?n=1e6").body;
     assert!(last.contains(&settled) && last.contains("Page 83,334 of 83,334"));
     assert!(last.len() < 10_000);
+}
+
+#[test]
+fn a_cancelled_search_shows_its_stored_best_also_after_a_restart() {
+    let (mut cluster, page) = start();
+    let _worker = cluster.worker("");
+    cluster.submit(&format!("1000 --sites {SITES}/cube24.csv"));
+    page.showing("/runs/1", "Best, NOT PROVEN");
+    cluster.ntown("pause 1").success();
+    let best_x3: u128 = cluster.status(1).progress.unwrap().best_x3.parse().unwrap();
+    cluster.ntown("cancel 1").success();
+    let best = format!("Best, NOT PROVEN</dt><dd>{}</dd>", best_x3 / 3);
+    let shown = page.get("/runs/1").body;
+    assert!(shown.contains(&best), "{best} {shown}");
+    cluster.restart();
+    assert!(Page::of(&cluster).get("/runs/1").body.contains(&best));
+}
+
+#[test]
+fn a_run_of_silent_workers_says_so_everywhere_and_has_no_end() {
+    let (cluster, page) = start();
+    let hello = pb::Hello { name: "a`b`c".into(), ..Mock::hello() };
+    let mut silent = Mock::join_as(&cluster, hello).unwrap();
+    submit_tables(&cluster, 1);
+    silent.task();
+    let reason = "waiting for a silent worker: a`b`c holds a task";
+    let held = cluster.wait_for_run(1, |run| run.detail == reason);
+    assert_eq!(held.expected_end_at, None);
+    assert!(cluster.ntown("runs --format csv").success().contains(reason));
+    for path in ["/", "/runs", "/runs/1"] {
+        page.showing(path, reason);
+    }
+    let _worker = cluster.worker("");
+    cluster.wait_for_run(1, |run| run.detail.is_empty() && run.expected_end_at.is_some());
+    page.showing("/runs/1", "a`b`c holds a task, and has been silent for");
 }
 
 #[test]
