@@ -37,7 +37,9 @@ pub(crate) struct Status {
 
 impl Status {
     pub fn of(run: &pb::Run) -> Status {
-        let size = run.progress.as_ref();
+        // The numbers in the tasks of a proof are no costs.
+        let is_proof = run.spec.as_ref().is_some_and(|spec| spec.claims.is_some());
+        let size = run.progress.as_ref().filter(|_| !is_proof);
         Status {
             state: state_name(run.state()),
             detail: printable(&run.detail),

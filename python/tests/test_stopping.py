@@ -134,6 +134,14 @@ def test_sites_can_be_certified(tmp_path):
     assert (tmp_path / "proof").read_bytes().startswith(b"ntown certificate")
 
 
+def test_the_progress_of_a_proof_has_no_costs(tmp_path):
+    seen = []
+    found = ntown.certify(200, tmp_path / "proof", dimensions=3, progress=seen.append)
+    for status in seen:
+        assert status.best is None or found.cost <= status.best <= 2 * found.cost
+        assert status.lower_bound is None or status.lower_bound <= found.cost
+
+
 def test_no_certificate_is_written_without_a_proof(tmp_path):
     with pytest.raises(ntown.Stopped):
         ntown.certify(LONG, tmp_path / "proof", progress=lambda _: False)
