@@ -118,7 +118,7 @@ impl Region {
     /// a constant plus the *weights* of its points. This gives the weight of each line, and that
     /// constant with the weights of the cells that are in.
     pub fn chords(&self, claim: &Claim) -> (ByLine, Wide) {
-        // A tripled city costs three towns, and i + j + 1 for each point.
+        // A tripled city costs three towns, and j + k + 1 for each point.
         let (factor, per_line) = if claim.problem == Problem::City { (Int(3), ONE) } else { (ONE, ZERO) };
         let mut fixed = per_line.times(claim.n);
         let mut weights = self.axes.each_ref().map(|lines| vec![ZERO; lines.len()]);
