@@ -10,9 +10,8 @@ use ntown_common::pb::proofs_client::ProofsClient;
 use ntown_common::pb::{self, coordinator_client::CoordinatorClient, sites_client::SitesClient};
 use ntown_common::problem::proof::NO_RESULTS;
 use ntown_common::row::{Candidate, Detail, Row};
-use ntown_common::site_list::{
-    Arriving, candidates_from_messages, in_messages, positions_in_messages,
-};
+use ntown_common::site_list::{Arriving, in_messages};
+use ntown_common::site_positions::{candidates_from_messages, positions_in_messages};
 use ntown_common::spec::{LoadedSpec, has_ended};
 use ntown_common::text::printable;
 use ntown_common::{tls, wrong_call};

@@ -17,6 +17,7 @@ pub mod problem;
 pub mod report;
 pub mod row;
 pub mod site_list;
+pub mod site_positions;
 pub mod site_wiring;
 pub mod sizes;
 pub mod span;

@@ -12,14 +12,13 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, ensure};
 use bytes::Bytes;
 use ntown_solver::Error;
-use ntown_solver::engine::{Point, SiteBranch, SiteDp, SiteSet, pack_numbers, unpack_numbers};
+use ntown_solver::engine::{Point, SiteBranch, SiteDp, SiteSet};
 use ntown_solver::sites::MAX_SITES;
 use prost::Message;
 
 use crate::attachment::{Attachment, MAX_ATTACHMENT_BYTES};
 use crate::pb;
 use crate::problem::Instance;
-use crate::row::Candidate;
 use crate::site_wiring::{AXIS_NAMES, checked_wiring, digest_head};
 use crate::text::decimal;
 
@@ -29,7 +28,6 @@ pub const MAX_SITE_NAME_BYTES: usize = 500;
 pub const SITES_PER_MESSAGE: usize = 1024;
 /// What a site takes in memory: its point, its line and its start.
 pub const BYTES_PER_SITE: u64 = 32;
-const POSITIONS_PER_MESSAGE: usize = 1 << 16;
 const DAMAGED: &str = "the sites are damaged";
 
 pub struct GivenSites {
@@ -372,44 +370,6 @@ pub fn in_messages(instance: Arc<dyn Instance>) -> impl Iterator<Item = Result<V
         Ok(Some(sites).filter(|sites| !sites.is_empty()))
     };
     std::iter::from_fn(move || next().transpose())
-}
-
-/// The site numbers of a solution, which the wire calls positions, a message's worth at a time.
-pub fn positions_in_messages(solution: &[u8]) -> Result<Vec<Vec<u32>>> {
-    Ok(unpack_numbers(solution)?.chunks(POSITIONS_PER_MESSAGE).map(<[u32]>::to_vec).collect())
-}
-
-/// The bytes of the solution with these positions.
-pub fn solution_at(positions: &[u32]) -> Result<Vec<u8>> {
-    let exist = positions.iter().all(|&position| (position as usize) < MAX_SITES);
-    ensure!(
-        exist && positions.is_sorted_by(|a, b| a < b),
-        "the positions must ascend, and be those of sites"
-    );
-    Ok(pack_numbers(positions))
-}
-
-pub fn candidate_to_messages(candidate: &Candidate) -> Result<Vec<pb::Candidate>> {
-    let bound_x3 = candidate.bound_x3.unwrap_or(0).to_string();
-    let last = pb::Candidate { n: candidate.n, bound_x3, ..Default::default() };
-    let pieces = positions_in_messages(candidate.solution.as_deref().unwrap_or_default())?;
-    let piece = |positions| pb::Candidate { positions, continued: true, ..last.clone() };
-    Ok(pieces.into_iter().map(piece).chain([last.clone()]).collect())
-}
-
-pub fn candidates_from_messages(messages: Vec<pb::Candidate>) -> Result<Vec<Candidate>> {
-    let mut all = Vec::new();
-    let mut chosen = Vec::new();
-    for pb::Candidate { n, bound_x3, positions, continued } in messages {
-        chosen.extend(positions);
-        if !continued {
-            let bound_x3: u128 = bound_x3.parse().context("a bound is not a number")?;
-            let solution = (!chosen.is_empty()).then(|| solution_at(&chosen)).transpose()?;
-            all.push(Candidate { n, bound_x3: Some(bound_x3).filter(|&it| it > 0), solution });
-            chosen.clear();
-        }
-    }
-    Ok(all)
 }
 
 /// Turns the sites that a peer sends into the bytes of an attachment, within the limits.

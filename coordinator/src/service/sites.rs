@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use ntown_common::pb::{self, sites_server};
 use ntown_common::site_list::{self, Arriving};
+use ntown_common::site_positions::{candidate_to_messages, solution_at};
 use ntown_common::spec::{attachment_of, dimensions_of, submitted_spec};
 use ntown_solver::Objective;
 use ntown_solver::sites::MAX_SITES;
@@ -113,7 +114,7 @@ impl sites_server::Sites for SiteCalls {
         }
         let engine = self.0.clone();
         let appraise = move || {
-            let bytes = site_list::solution_at(&positions).map_err(invalid)?;
+            let bytes = solution_at(&positions).map_err(invalid)?;
             let instance = engine.load(run)?.instance;
             instance.appraiser().appraise(Objective::Town, &bytes).map_err(invalid)
         };
@@ -132,7 +133,7 @@ impl sites_server::Sites for SiteCalls {
         let candidates = blocking(read).await??;
         Ok(stream(4, async move |feed| {
             for candidate in candidates {
-                for message in site_list::candidate_to_messages(&candidate).map_err(invalid)? {
+                for message in candidate_to_messages(&candidate).map_err(invalid)? {
                     feed.send(message).await?;
                 }
             }
