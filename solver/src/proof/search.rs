@@ -139,7 +139,7 @@ impl Task<'_> {
             Request::Save => self.save(),
             Request::Share(parcels) => self.share(parcels),
             Request::WrapUp => {
-                self.team.give(pack(&std::mem::take(&mut self.stack), LARGE_REGION_BYTES))
+                self.team.give(pack(&std::mem::take(&mut self.stack), Regions::Small))
             }
         }
     }
@@ -153,7 +153,7 @@ impl Task<'_> {
                 piece.add_leaf(&[]);
                 self.team.hand_on(Outlook::default(), piece.into_bytes())?;
             } else {
-                self.team.give(pack(&[oldest], u64::MAX))?;
+                self.team.give(pack(&[oldest], Regions::All))?;
                 given += 1;
             }
         }
@@ -162,7 +162,7 @@ impl Task<'_> {
 
     fn save(&mut self) -> Result<(), Error> {
         self.hand_on()?;
-        self.team.save(pack(&self.stack, 0))
+        self.team.save(pack(&self.stack, Regions::None))
     }
 
     fn hand_on(&mut self) -> Result<(), Error> {
@@ -176,12 +176,24 @@ fn outlook(regions: &[Open]) -> Outlook {
     Outlook { bound_x3: 0, boxes: regions.len() as u64 }
 }
 
-/// A region that holds more than `largest_bytes` goes as its path alone.
-fn pack(all: &[Open], largest_bytes: u64) -> Parcel {
+/// Which regions travel with their paths. The others are found again by those.
+#[derive(Clone, Copy)]
+enum Regions {
+    All,
+    Small,
+    None,
+}
+
+fn pack(all: &[Open], sent: Regions) -> Parcel {
     let mut bytes = Vec::new();
     for Open { path, region } in all {
+        let is_sent = match sent {
+            Regions::All => true,
+            Regions::Small => region.bytes() <= LARGE_REGION_BYTES,
+            Regions::None => false,
+        };
         let packed = match region {
-            Held::Here(here) if region.bytes() <= largest_bytes => regions::pack(here),
+            Held::Here(here) if is_sent => regions::pack(here),
             _ => Vec::new(),
         };
         varint::write_bytes(&mut bytes, path);

@@ -10,7 +10,7 @@ use super::guesses::{LevelSets, cost_of_guess, guess_with};
 use super::level::Decider;
 use super::node::Node;
 use super::number::Number;
-use super::parcel::{self, Common, Content, Open};
+use super::parcel::{self, Common, Content, Held, Open};
 use super::split::Split;
 use super::{Rules, SiteBranch};
 use crate::engine::{Boxes, Limits, Team};
@@ -165,10 +165,10 @@ impl<'a, N: Number> Explorer<'a, N> {
     ) {
         let Some(bound) = self.bound(&mut node, team) else { return };
         let first_site = node.first_site();
-        let content = match node.bytes() > self.rules.largest_unpacked_bytes {
-            true => Content::Packed(parcel::pack_node(self.frame, self.n, &node).into()),
-            false => Content::Ready(node),
-        };
+        let content = Content::Node(match node.bytes() > self.rules.largest_unpacked_bytes {
+            true => Held::Packed(parcel::pack_node(self.frame, self.n, &node).into()),
+            false => Held::Ready(node),
+        });
         boxes.push(Open { bound: bound.max(least), first_site, content });
     }
 
@@ -193,22 +193,23 @@ impl<'a, N: Number> Explorer<'a, N> {
         // A huge box is held only once, at the price of reading it again. On a ring that could turn it.
         let is_huge =
             node.bytes() > HUGE_BOX * self.rules.largest_unpacked_bytes && !node.axes[axis].is_ring;
-        let packed = is_huge.then(|| parcel::pack_node(self.frame, self.n, &node));
-        let copy = (!is_huge).then(|| node.clone());
+        let copy = match is_huge {
+            true => Held::Packed(parcel::pack_node(self.frame, self.n, &node).into()),
+            false => Held::Ready(node.clone()),
+        };
         node.axes[axis].lines[line].hi = last_of_lower;
         self.keep_half(node, axis, bound, team, children);
-        let mut upper = match copy {
-            Some(copy) => copy,
-            None => parcel::unpack_node(
-                self.frame,
-                self.n,
-                &packed.unwrap_or_default(),
-                &mut self.tally,
-            )?,
-        };
+        let mut upper = self.take_up(copy)?;
         upper.axes[axis].lines[line].lo = last_of_lower + 1;
         self.keep_half(upper, axis, bound, team, children);
         Ok(())
+    }
+
+    fn take_up(&mut self, held: Held) -> Result<Node, Error> {
+        match held {
+            Held::Ready(node) => Ok(node),
+            Held::Packed(bytes) => parcel::unpack_node(self.frame, self.n, &bytes, &mut self.tally),
+        }
     }
 
     fn keep_half(
@@ -287,8 +288,8 @@ impl<N: Number> Boxes for Explorer<'_, N> {
 
     fn bytes(&self, open: &Open<N>) -> u64 {
         let held = match &open.content {
-            Content::Ready(node) => node.bytes(),
-            Content::Packed(bytes) => bytes.len(),
+            Content::Node(Held::Ready(node)) => node.bytes(),
+            Content::Node(Held::Packed(bytes)) => bytes.len(),
             // They hold nothing yet, but are worth sharing.
             Content::Centres(_) => self.rules.least_shared_bytes as usize,
         };
@@ -305,9 +306,8 @@ impl<N: Number> Boxes for Explorer<'_, N> {
             return Ok(());
         }
         match open.content {
-            Content::Ready(node) => self.cut(node, open.bound, team, children)?,
-            Content::Packed(bytes) => {
-                let node = parcel::unpack_node(self.frame, self.n, &bytes, &mut self.tally)?;
+            Content::Node(held) => {
+                let node = self.take_up(held)?;
                 self.cut(node, open.bound, team, children)?;
             }
             Content::Centres(range) => self.open_centres(range, team, children),

@@ -31,9 +31,13 @@ pub(super) struct Open<N> {
     pub content: Content,
 }
 
-pub(super) enum Content {
+pub(super) enum Held {
     Ready(Node),
     Packed(Box<[u8]>),
+}
+
+pub(super) enum Content {
+    Node(Held),
     /// The first boxes of these centres, not yet made.
     Centres(Range<u32>),
 }
@@ -58,8 +62,10 @@ pub(super) fn pack<N: Number>(
         let is_centres = matches!(open.content, Content::Centres(_));
         varint::write(&mut out, if is_centres { CENTRES } else { NODE });
         match &open.content {
-            Content::Ready(node) => varint::write_bytes(&mut out, &pack_node(frame, n, node)),
-            Content::Packed(bytes) => varint::write_bytes(&mut out, bytes),
+            Content::Node(Held::Ready(node)) => {
+                varint::write_bytes(&mut out, &pack_node(frame, n, node))
+            }
+            Content::Node(Held::Packed(bytes)) => varint::write_bytes(&mut out, bytes),
             Content::Centres(centres) => {
                 varint::write(&mut out, centres.start.into());
                 varint::write(&mut out, centres.len() as u64);
@@ -85,7 +91,7 @@ pub(super) fn unpack<N: Number>(
             let bound = number(input)?;
             let first_site = input.natural(u32::MAX)? as u32;
             let content = match input.word()? {
-                NODE => Content::Packed(input.bytes()?.into()),
+                NODE => Content::Node(Held::Packed(input.bytes()?.into())),
                 CENTRES => {
                     let start = input.natural(centres)? as u32;
                     Content::Centres(start..start + input.natural(centres - start)? as u32)

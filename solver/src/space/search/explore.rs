@@ -89,10 +89,11 @@ impl Explorer {
             self.guess(start, team);
         }
         let Some(Cut { axis, line, last_of_lower }) = Cut::choose(&node) else {
-            let slices = Some(node.slices(n))
-                .filter(|slices| slices.iter().flatten().all(|&count| count >= 0));
-            let cheap = slices.filter(|slices| appraise(n, slices).0 <= best(team));
-            if let Some(town) = cheap.and_then(|slices| level_set(self.frame, slices)) {
+            let slices = node.slices(n);
+            if slices.iter().flatten().all(|&count| count >= 0)
+                && appraise(n, &slices).0 <= best(team)
+                && let Some(town) = level_set(self.frame, slices)
+            {
                 self.offer(&town, team);
             }
             return;
